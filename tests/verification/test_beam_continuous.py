@@ -72,9 +72,13 @@ def test_a_wide_rigid_punch_has_sadowskys_pressure():
     assert cube.p[0] == math.inf
 
 
-def test_peak_pressure_at_an_end_is_the_mean_over_one_width():
-    cube = beam(HALF_SPACE, [line(100)], [-4], length=12, EI=1e8)
-    assert cube.p_peak == pytest.approx((float(cube.Q[0]) + 100 * 2) / 2**2, rel=1e-9)
+@pytest.mark.parametrize("averaging", [None, 0.02, 0.5])
+def test_peak_pressure_under_a_wide_rigid_punch_is_the_mean_of_sadowskys(averaging):
+    keys = {} if averaging is None else {"averaging": averaging}
+    cube = beam(HALF_SPACE, [force(1e4)], length=1, width=1e4, EI=1e14, **keys)
+    window = averaging or 0.25  # of the length in contact
+    assert cube.averaging == pytest.approx(window)
+    assert cube.p_peak == pytest.approx(math.acos(1 - 2 * window) / math.pi / window, rel=1e-3)
 
 
 def test_a_long_beam_is_an_infinite_one():

@@ -26,6 +26,12 @@ def taylor(derivatives: Sequence[Array], t: Array, count: int) -> list[Array]:
     return found
 
 
+def lobatto_samples(start: Array, length: Array) -> Array:
+    """Return nine Chebyshev-Lobatto points of each (piece, case), along a new first axis."""
+    fractions = (1 - np.cos(np.linspace(0, np.pi, 9))) / 2
+    return np.asarray(start + length * fractions[:, None, None])
+
+
 class Range(NamedTuple):
     """For each function and case: its bounds, and where the larger in size is reached."""
 

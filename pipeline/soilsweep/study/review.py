@@ -27,13 +27,19 @@ def review(study: Study, source: Source) -> Study:
     outputs: dict[str, Output] = {}
     for problem in problems:
         outputs |= {output.name: output for output in outputs_of(problem)}
+    # A key that is also a result, and is swept, is in the cube already.
+    stored = [o for o in outputs.values() if not _is_swept(study, o.name)]
     costs = [problem.model.seconds_per_case(problem) for problem in problems]
     return replace(
         study,
-        outputs=tuple(outputs.values()),
+        outputs=tuple(stored),
         tolerance=max(map(tolerance_of, problems)),
         seconds_per_case=max(costs),
     )
+
+
+def _is_swept(study: Study, name: str) -> bool:
+    return name in study.parameters and study.parameters[name].dimension is not None
 
 
 def _checked(study: Study, box: Indices, source: Source) -> tuple[Problem, list[tuple[Part, Key]]]:

@@ -33,7 +33,7 @@ def solve_on_continuous(
     for level in range(_LEVELS):
         coarse, fine = (_bonded if tension else _lifting)(footing, level)
         # Half the tolerance leaves room for the errors of the ground.
-        change = _change(coarse, fine) + fine.error
+        change = np.maximum(_change(coarse, fine), _change_of_pressure(coarse, fine)) + fine.error
         done = ~(change > TOLERANCE / 2) | (level == _LEVELS - 1)
         if not tension:
             # Ground that is rigid to short waves touches at points, which finer elements chase.
@@ -106,6 +106,16 @@ def _change(coarse: ElementProfile, fine: ElementProfile) -> Array:
     state = fine.at(x, range(4))
     change = relative_error(state - coarse.at(x, range(4)), state, fine.layout, fine.footing.length)
     return np.asarray((change[..., 0] * _WEIGHTS).max(axis=0))
+
+
+def _change_of_pressure(coarse: ElementProfile, fine: ElementProfile) -> Array:
+    """Return the relative difference in the extremes of the mean pressure, weighted as Q's."""
+    window, layout = fine.window(fine.footing.tension), fine.layout
+    rough, close = (np.vstack(each.mean_range(window)[:2]) for each in (coarse, fine))
+    natural = layout.force_scale(fine.footing.span) / fine.footing.span / layout.EI
+    scale = np.maximum(np.abs(close).max(axis=0), 1e-3 * natural[:, 0])
+    change = np.abs(close - rough).max(axis=0)
+    return np.where(change == 0, 0, _WEIGHTS[-1] * change / scale)
 
 
 def _error_of_strip(profile: ElementProfile) -> Array:

@@ -8,14 +8,16 @@ import numpy as np
 
 from soilsweep.models.beam import galerkin
 from soilsweep.models.beam.mesh import Footing, Mesh
-from soilsweep.models.beam.profile import EVERY_ROW, REACTION, ROWS, Profile, widened
+from soilsweep.models.beam.moving_mean import Reaction, mean_range
+from soilsweep.models.beam.profile import EVERY_ROW, REACTION, ROWS, WINDOW_RATIO, Profile, widened
 from soilsweep.numerics import legendre
 from soilsweep.numerics.peaks import pick
-from soilsweep.numerics.piecewise import Range, taylor, value_range
+from soilsweep.numerics.piecewise import Range, lobatto_samples, taylor, value_range
 from soilsweep.numerics.rows import Index, count_below
 from soilsweep.parameters import Array, Mask
 
 _ENTRIES = 1_000_000  # in the matrices that are solved together
+_LEAST_WINDOW = 1e-4  # of the usual one; a shorter one would lose digits
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -66,7 +68,7 @@ class ElementProfile(Profile):
 
     def samples(self, piece: Index) -> Array:
         start, h = self.pieces.edges[:, :-1].ravel()[piece], self.pieces.lengths.ravel()[piece]
-        return np.asarray(start + h * (1 - np.cos(np.linspace(0, np.pi, 9)))[:, None, None] / 2)
+        return lobatto_samples(start, h)
 
     def far_settlement(self) -> Array:
         load = self.layout.endless_load
@@ -87,22 +89,24 @@ class ElementProfile(Profile):
     def edge_pulls(self) -> Mask:
         return np.asarray((self._singularities(self.footing.edges)[1] < 0).any(axis=1))
 
-    def ranges(self) -> Range:
-        piece, layout = self.every_piece.T, self.layout
-        x = self.samples(piece)
-        bending = value_range(self.derivatives, piece, x, ROWS[:-1])
-        # Within a width of a singular edge, the mean over that width stands for the pressure.
-        middle = self.pieces.middles.ravel()[self.every_piece]
-        start, end = (np.sort(each) for each in layout.supports)
-        stretch = np.maximum(count_below(start, middle) - 1, 0)
-        margin = np.where(
-            self.layout.on_ground(middle) & self.footing.strip.singular, layout.width, -np.inf
-        )
-        low = np.maximum(x[0], np.nan_to_num(pick(start, stretch) + margin, nan=-np.inf).T)
-        high = np.minimum(x[-1], np.nan_to_num(pick(end, stretch) - margin, nan=np.inf).T)
-        x = np.where(low <= high, low + (x - x[0]) * (high - low) / (x[-1] - x[0]), np.nan)
-        pressure = value_range(self.derivatives, piece, x, ROWS[-1:])
-        ranges = self.with_edge_means(Range(*map(np.vstack, zip(bending, pressure, strict=True))))
+    def default_window(self, contact: Array) -> Array:
+        footing = self.footing
+        window = WINDOW_RATIO * np.minimum(np.minimum(self.layout.width, footing.length), contact)
+        # Ground that acts as springs has a finite pressure, whose peak must stay the true one.
+        stiffening = footing.strip.stiffening(100 / window)
+        return np.asarray(window * np.clip(2 * stiffening, _LEAST_WINDOW, 1))
+
+    def mean_range(self, window: Array) -> Range:
+        """Return the range of the reaction's moving mean."""
+        mesh, weights = self.pieces, legendre.gauss(self.net.shape[2])[1]
+        forces = np.where(mesh.pins, self.reaction[..., 0], self.reaction @ weights * mesh.lengths)
+        reaction = Reaction(mesh, self.series[1], forces / self.layout.EI)
+        return mean_range(reaction, window, self.layout.snap)
+
+    def ranges(self, window: Array) -> Range:
+        piece = self.every_piece.T
+        bending = value_range(self.derivatives, piece, self.samples(piece), ROWS[:-1])
+        ranges = Range(*map(np.vstack, zip(bending, self.mean_range(window), strict=True)))
         starts = self.pieces.edges[:, :-1]
         inner = np.where(self.pieces.pins & ~self._at_edge(starts), starts, np.nan)
         places, signs = self._singularities(inner[:, ~np.isnan(inner).all(axis=0)])

@@ -20,6 +20,7 @@ class Layout(Rows):
     EI: Array
     width: Array
     half_length: Array
+    averaging: Array  # NaN for the default
     void_start: Array
     void_end: Array
     x: Array  # of each concentrated load, which is a force P and a moment M

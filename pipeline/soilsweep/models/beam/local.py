@@ -10,10 +10,18 @@ import numpy as np
 from soilsweep.models.beam import modes
 from soilsweep.models.beam.layout import Layout
 from soilsweep.models.beam.pieces import Pieces
-from soilsweep.models.beam.profile import EVERY_ROW, Profile, relative_error
+from soilsweep.models.beam.profile import (
+    EVERY_ROW,
+    ROWS,
+    WINDOW_RATIO,
+    Profile,
+    relative_error,
+    widened,
+)
 from soilsweep.models.beam.surface import Bed, Contact
 from soilsweep.numerics.linear import refined, solve_once
-from soilsweep.numerics.piecewise import Range
+from soilsweep.numerics.peaks import pick
+from soilsweep.numerics.piecewise import Range, value_range
 from soilsweep.numerics.rows import Index, count_below, distinct, total, within
 from soilsweep.parameters import Array, Mask
 
@@ -50,12 +58,63 @@ class LocalProfile(Profile):
         t = np.sinh(crowding * steps) * (reach / np.sinh(crowding))
         return np.concatenate([start + t, end - t[::-1]])
 
-    def ranges(self) -> Range:
-        ranges = super().ranges()
-        return self.with_edge_means(ranges) if self.bed.g.any() else ranges
+    def ranges(self, window: Array) -> Range:
+        piece = self.every_piece.T
+        ranges = value_range(self.derivatives, piece, self.samples(piece), ROWS)
+        return widened(ranges, -1, *self._edge_means(window)) if self.bed.g.any() else ranges
+
+    def default_window(self, contact: Array) -> Array:
+        return WINDOW_RATIO * np.minimum(np.minimum(self.layout.width, self.bed.length), contact)
 
     def edge_pulls(self) -> Mask:
-        return super().edge_pulls() if self.bed.g.any() else np.zeros(len(self.error), dtype=bool)
+        if not self.bed.g.any():
+            return np.zeros(len(self.error), dtype=bool)
+        noise = 1e-7 * self.layout.force_scale(self.layout.width)
+        return np.asarray((self._edge_forces[1] < -noise).any(axis=1))
+
+    @cached_property
+    def _edge_forces(self) -> tuple[Array, Array]:
+        """The edges of the ground among NaN, and the force that the shear layer puts on each."""
+        edge = np.hstack(self.layout.supports)
+        edge = np.where(np.isfinite(edge), edge, np.nan)[:, np.isfinite(edge).any(axis=0)]
+        force = self._reaction_before(edge, left=False) - self._reaction_before(edge, left=True)
+        return edge, np.where(np.isnan(edge), 0, force)
+
+    def _edge_means(self, window: Array) -> tuple[Array, Array]:
+        """Return the mean reaction over a window on each side of each edge, and its middle.
+
+        The forces of other edges count less with their distance, down to nothing one window away.
+        So none enters a mean all at once, and the opposite forces across a narrow void cancel.
+        """
+        edge, force = self._edge_forces  # (case, edge)
+        first, last = self.pieces.edges[:, :1], self.pieces.edges[:, -1:]
+        window = np.minimum(np.where(window > 0, window, np.nan), last - first)
+        distance = np.abs(edge[:, :, None] - edge[:, None, :])
+        weight = np.fmax(1 - distance / window[..., None], 0)
+        concentrated = (weight * force[:, None, :]).sum(axis=2)
+
+        def distributed_before(x: Array) -> Array:
+            passed = edge[:, None, :] <= (x + self.layout.snap)[:, :, None]
+            return np.asarray(
+                self._reaction_before(x, left=False) - (passed * force[:, None, :]).sum(axis=2)
+            )
+
+        start = np.clip(np.hstack([edge - window, edge]), first, last - window)
+        distributed = distributed_before(start + window) - distributed_before(start)
+        means = (np.tile(concentrated, 2) + distributed) / window / self.layout.EI
+        return np.where(np.isnan(start), np.nan, means), start + window / 2
+
+    def _reaction_before(self, x: Array, *, left: bool) -> Array:
+        """Return the whole reaction up to `x`, concentrated forces too, from Q and the loads."""
+        pieces, snap = self.pieces, self.layout.snap
+        first, last = pieces.edges[:, :1], pieces.edges[:, -1:]
+        x = np.fmin(np.fmax(x, first), last)
+        piece = pieces.holding(x - snap if left else x + snap, left=left)
+        reaction = pieces.load_before(piece, x) - self.layout.EI * self.at(x, (3,), left=left)[0]
+        if left:
+            return np.where(x <= first + snap, 0, reaction)
+        whole = pieces.load_before(pieces.last, last) + pick(pieces.P, pieces.last + 1)
+        return np.asarray(np.where(x >= last - snap, whole, reaction))
 
     def far_settlement(self) -> Array:
         return self.layout.endless_load / (self.bed.kappa * self.layout.EI)

@@ -26,6 +26,7 @@ _OUTPUTS = (
         limit="distortion",
     ),
     Output("edge_pulls", "1", "1 if the ground pulls at an end or a void's edge", field=False),
+    Output("averaging", "m", "window of the mean pressure", field=False, scaled_unit="1/β"),
 )
 _CONTACT = Output("contact_length", "m", "length in contact", field=False, scaled_unit="1/β")
 
@@ -43,7 +44,7 @@ class Beam(Girder, Model):
     assumptions = (
         "The beam is slender, uniform and linear elastic: it neither cracks nor deforms in shear.",
         "The contact has no friction, and the pressure is uniform across the beam's width.",
-        "Where pressure is singular, at an end or a void's edge, its peak is a mean over a width.",
+        "Where the ground can make the pressure infinite, its peak is a mean over a short window.",
     )
 
     def check(self) -> None:

@@ -53,6 +53,14 @@ class Girder(Part):
     )
     tension: bool = choice((True, False), "the ground can pull; with false the beam may lift off")
     weight: Array = number("kN/m", "the beam's own weight", 0, at_least=0, scaled_unit="Pβ")
+    averaging: Array | None = number(
+        "m",
+        "window of the mean that stands for a singular pressure (default: a quarter of the least "
+        "of the width, the bending length and the length in contact)",
+        None,
+        above=0,
+        plausible=(0.005, 5),
+    )
     scaled: bool = choice(
         (False, True), "lengths in 1/β and results as coefficients", sweepable=False
     )

@@ -9,8 +9,7 @@ import numpy as np
 
 from soilsweep.models.beam.layout import Layout
 from soilsweep.models.beam.pieces import Pieces
-from soilsweep.numerics.peaks import pick
-from soilsweep.numerics.piecewise import Range, value_range
+from soilsweep.numerics.piecewise import Range
 from soilsweep.numerics.rows import Index, Rows, bounds
 from soilsweep.parameters import Array, Mask
 
@@ -18,6 +17,7 @@ FIELDS = ("w", "slope", "M", "Q", "p")
 # `Profile.derivatives` lists w with five derivatives, then the reaction over EI with two.
 ROWS = (0, 1, 2, 3, 6)
 REACTION, EVERY_ROW = 6, range(9)
+WINDOW_RATIO = 0.25  # of the width, the bending length or the contact, whichever is least
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,10 +48,34 @@ class Profile(Rows):
         """Return the length in contact, between the first and the last of the edges."""
         raise NotImplementedError
 
-    def ranges(self) -> Range:
-        """Return the range of each of `ROWS`."""
-        piece = self.every_piece.T
-        return value_range(self.derivatives, piece, self.samples(piece), ROWS)
+    def ranges(self, window: Array) -> Range:
+        """Return the range of each of `ROWS`; where it is singular, of the reaction's mean."""
+        raise NotImplementedError
+
+    def edge_pulls(self) -> Mask:
+        """Return whether the reaction at any edge of the ground is a concentrated pull."""
+        raise NotImplementedError
+
+    def default_window(self, contact: Array) -> Array:
+        """Return the window for the mean pressure, given the length in contact."""
+        raise NotImplementedError
+
+    def window(self, tension: bool) -> Array:
+        """Return the length over which pressure is averaged, as a column."""
+        given = self.layout.averaging
+        return np.where(np.isnan(given), self.default_window(self._contact(tension)), given)
+
+    def mean_reaction(self, tension: bool) -> Array:
+        """Return the mean of r over the contact, as a column; NaN if the contact has no end."""
+        layout, contact = self.layout, self._contact(tension)
+        endless = np.isinf(contact) | layout.endless_load.any(axis=1, keepdims=True)
+        return np.where(endless, np.nan, layout.resultant[0] / contact / layout.EI)
+
+    def _contact(self, tension: bool) -> Array:
+        if not tension:
+            return self.contact_length()[:, None]
+        start, end = self.layout.supports
+        return np.asarray(np.nansum(end - start, axis=1, keepdims=True))
 
     @cached_property
     def every_piece(self) -> Index:
@@ -78,40 +102,6 @@ class Profile(Rows):
                 beside = self.at(np.where(np.isfinite(end), end, 0), (REACTION,), left=True)[0]
                 reaction = np.where(on_edge, beside, reaction)
         return [*bending, reaction]
-
-    def edge_pulls(self) -> Mask:
-        """Return whether the concentrated reaction at any edge of the ground is a pull."""
-        edge = np.hstack(self.layout.supports)
-        edge = edge[:, np.isfinite(edge).any(axis=0)]
-        force = self._reaction_before(edge, left=False) - self._reaction_before(edge, left=True)
-        noise = 1e-7 * self.layout.force_scale(self.layout.width)
-        return np.asarray((np.isfinite(edge) & (force < -noise)).any(axis=1))
-
-    def with_edge_means(self, ranges: Range) -> Range:
-        """Widen the reaction's range by its mean over one width beside each edge of the ground."""
-        start, end = self.layout.supports
-        span = np.tile(np.minimum(self.layout.width, end - start), 2)
-        edge = np.hstack([start, end])
-        low = np.hstack([start, end - span[:, : end.shape[1]]])
-        wanted = np.isfinite(edge).any(axis=0)
-        edge, low, span = edge[:, wanted], low[:, wanted], span[:, wanted]
-        force = self._reaction_before(low + span, left=False) - self._reaction_before(
-            low, left=True
-        )
-        means = np.where(np.isfinite(edge), force / span / self.layout.EI, np.nan)
-        return widened(ranges, -1, means, edge)
-
-    def _reaction_before(self, x: Array, *, left: bool) -> Array:
-        """Return the whole reaction up to `x`, concentrated forces too, from Q and the loads."""
-        pieces, snap = self.pieces, self.layout.snap
-        first, last = pieces.edges[:, :1], pieces.edges[:, -1:]
-        x = np.fmin(np.fmax(x, first), last)
-        piece = pieces.holding(x - snap if left else x + snap, left=left)
-        reaction = pieces.load_before(piece, x) - self.layout.EI * self.at(x, (3,), left=left)[0]
-        if left:
-            return np.where(x <= first + snap, 0, reaction)
-        whole = pieces.load_before(pieces.last, last) + pick(pieces.P, pieces.last + 1)
-        return np.asarray(np.where(x >= last - snap, whole, reaction))
 
 
 def widened(ranges: Range, field: int, values: Array, places: Array) -> Range:
@@ -157,10 +147,13 @@ def read(profile: Profile, x: Array, tension: bool) -> Readings:
     layout, ends = profile.layout, profile.pieces.edges[:, [0, -1]]
     finite = np.isfinite(layout.half_length)
     w, slope = profile.at(ends, (0, 1))
-    fields, ranges = profile.stations(x), profile.ranges()
+    fields, window = profile.stations(x), profile.window(tension)
+    ranges = profile.ranges(window)
+    # Windows can miss the mean over the contact: if they are long, or the contact is in bits.
+    ranges = widened(ranges, -1, profile.mean_reaction(tension), ranges.place[-1][:, None])
     far = np.where(finite, np.nan, profile.far_settlement())
     pulls = profile.edge_pulls() if tension else np.zeros(len(w))
-    values = {"edge_pulls": pulls.astype(float)}
+    values = {"edge_pulls": pulls.astype(float), "averaging": window[:, 0]}
     if not tension:
         # Past its last contact a weightless beam rises in a straight line, for ever.
         rising = ~finite & (layout.endless_load == 0) & (w < 0)
@@ -182,6 +175,5 @@ def read(profile: Profile, x: Array, tension: bool) -> Readings:
         values[name][off_beam] = np.nan
     low, high = ranges.least * factors[..., 0] + 0.0, ranges.greatest * factors[..., 0] + 0.0
     there = ranges.there * factors[..., 0]
-    return Readings(
-        values, Range(np.minimum(low, high), np.maximum(low, high), ranges.place, there)
-    )
+    place = np.where(np.abs(ranges.place) <= layout.snap[:, 0], 0, ranges.place)
+    return Readings(values, Range(np.minimum(low, high), np.maximum(low, high), place, there))

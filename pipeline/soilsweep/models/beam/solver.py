@@ -136,6 +136,7 @@ def _layout(problem: Problem, columns: _Columns) -> Layout:
         EI=columns([beam.rigidity()]),
         width=columns([beam.width]),
         half_length=columns([beam.length / 2]),
+        averaging=columns([np.array(np.nan) if beam.averaging is None else beam.averaging]),
         void_start=columns([x - a for x, a in voids]),
         void_end=columns([x + a for x, a in voids]),
         x=columns([load.x for load in points]),

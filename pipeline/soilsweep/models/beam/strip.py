@@ -16,6 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from soilsweep.grounds.base import ElasticGround
 from soilsweep.numerics.interpolation import lagrange
 from soilsweep.numerics.linear import solve_stack
+from soilsweep.numerics.peaks import pick
 from soilsweep.numerics.rows import Index, Rows
 from soilsweep.parameters import Array, Mask
 
@@ -100,8 +101,21 @@ class Strip(Rows):
     def bending_length(self, EI: Array) -> Array:
         """Return 1/λ for the wave that finds the beam as stiff as the ground, or most nearly."""
         ratio = EI * WAVENUMBERS**4 * self.envelope
-        matched = (ratio >= 0.99 * np.minimum(ratio[:, -1:], 1)).argmax(axis=1)
-        return np.asarray(1 / WAVENUMBERS[matched, None])
+        level = 0.99 * np.minimum(ratio[:, -1:], 1)
+        after = np.maximum((ratio >= level).argmax(axis=1, keepdims=True), 1)
+        low, high = pick(ratio, after - 1), pick(ratio, after)
+        fraction = np.clip(np.log(level / low) / np.log(high / low), 0, 1)
+        return np.asarray(np.exp(-_STEP * fraction) / WAVENUMBERS[after - 1])
+
+    def stiffening(self, wavenumber: Array) -> Array:
+        """Return −d ln c / d ln λ at each case's λ: 1 on a half-space, and 0 on springs."""
+        slopes = -np.diff(np.log(self.envelope)) / _STEP
+        position = np.nan_to_num(np.log(wavenumber / WAVENUMBERS[0]) / _STEP)
+        position = np.clip(position, 0, slopes.shape[1] - 2)
+        before, fraction = position.astype(np.intp), position % 1
+        return np.asarray(
+            (1 - fraction) * pick(slopes, before) + fraction * pick(slopes, before + 1)
+        )
 
 
 def _width_weights(width: Array) -> Array:
