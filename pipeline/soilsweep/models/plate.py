@@ -11,7 +11,7 @@ from typing import ClassVar
 import numpy as np
 
 from soilsweep.grounds.base import LocalGround
-from soilsweep.models.base import Extremes, Problem, Solution
+from soilsweep.models.base import Problem, Solution
 from soilsweep.models.surface.influence import Term
 from soilsweep.models.surface.loads import Point
 from soilsweep.models.surface.model import Spectrum, SurfaceModel
@@ -65,6 +65,8 @@ class Plate(SurfaceModel):
     scaled_length: ClassVar[str | None] = "l"
     band: ClassVar[tuple[float, float]] = (1e-5, 1e4)
     detail: ClassVar[tuple[float, float]] = (1, 30)
+    local_field: ClassVar[str] = "p"
+    odd_fields: ClassVar[tuple[str, ...]] = ("Q_x", "Q_y")
     assumptions: ClassVar[tuple[str, ...]] = (
         "The slab is a thin, uncracked, linear elastic plate, with its edges far from the loads.",
         "It stays in frictionless contact everywhere, also where the pressure comes out negative.",
@@ -104,6 +106,10 @@ class Plate(SurfaceModel):
     def length(self, problem: Problem) -> Array:
         return np.asarray(problem.ground.bending_length(self.rigidity(problem)))
 
+    def local_response(self, problem: Problem) -> Array:
+        # A ground that is rigid to short waves takes them straight from the load.
+        return np.asarray(np.isfinite(problem.ground.cutoff_length()), dtype=float)
+
     def settlement_transform(self, problem: Problem, wavenumber: Array) -> Array:
         c: Array = problem.ground.transform(wavenumber)
         return c / (1 + self.rigidity(problem)[..., None] * wavenumber**4 * c)
@@ -114,13 +120,6 @@ class Plate(SurfaceModel):
     def solve(self, problem: Problem) -> Solution:
         length = self.length(problem)
         solution = solve_surface(problem, length)
-        extremes = solution.extremes
-        for name in extremes.keys() & {"Q_x", "Q_y"}:
-            # Across a point force the shear is infinite with both signs.
-            least, greatest, place, negative = extremes[name]
-            both = np.isinf(least) | np.isinf(greatest)
-            least, greatest = np.where(both, -np.inf, least), np.where(both, np.inf, greatest)
-            extremes[name] = Extremes(least, greatest, place, negative & ~both)
         return replace(solution, values=solution.values | {"l": length})
 
     def spectrum(self, problem: Problem, grid: Grid) -> Spectrum:
@@ -196,9 +195,10 @@ class Plate(SurfaceModel):
             "p": length**-2,
             "M": length**0,
             "Q": 1 / length,
+            "distortion": length * self._flexibility(problem),
         }
         return {
-            output.name: units[output.name[0]] for output in self.outputs(problem) if output.field
+            output.name: units[output.limit] for output in self.outputs(problem) if output.limit
         }
 
     def _flexibility(self, problem: Problem) -> Array:

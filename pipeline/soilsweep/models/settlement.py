@@ -10,12 +10,14 @@ import numpy as np
 from soilsweep.errors import ParameterError
 from soilsweep.models.base import Problem, Solution
 from soilsweep.models.surface import stations
+from soilsweep.models.surface.footprints import Footprints
 from soilsweep.models.surface.influence import Term
-from soilsweep.models.surface.loads import Point
+from soilsweep.models.surface.loads import Point, gross_force
 from soilsweep.models.surface.model import Spectrum, SurfaceModel
 from soilsweep.models.surface.roughness import roughness
 from soilsweep.models.surface.solver import solve_surface
 from soilsweep.models.surface.spectrum import Kernel, wavenumbers_of
+from soilsweep.numerics.cases import net_of
 from soilsweep.numerics.hankel import Grid
 from soilsweep.numerics.interpolation import aliasing
 from soilsweep.numerics.peaks import best_of
@@ -23,6 +25,7 @@ from soilsweep.parameters import Array, Number, Output
 from soilsweep.status import Status, Statuses, first_failure
 
 _WAVES = {"wavenumber": Number("1/m", "wavenumber", at_least=1e-30, at_most=1e30)}
+_SCAN_STEP = 0.5  # in ln λ
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -38,6 +41,7 @@ class Settlement(SurfaceModel):
     )
     band: ClassVar[tuple[float, float]] = (1e-8, 1e8)
     detail: ClassVar[tuple[float, float]] = (3e-3, 100)
+    local_field: ClassVar[str] = "w"
     assumptions: ClassVar[tuple[str, ...]] = (
         "The loads are flexible, and press without friction.",
     )
@@ -79,13 +83,24 @@ class Settlement(SurfaceModel):
         sizes = [size for load in problem.loads for size in load.sizes]
         return reduce(np.maximum, sizes) if sizes else np.ones(())
 
+    def finest_length(self, problem: Problem, length: Array) -> Array:
+        # Where c is a power of λ the ground has no length of its own, as a thin layer has.
+        size = min((float(size.min()) for load in problem.loads for size in load.sizes), default=1)
+        wavenumber = np.exp(_SCAN_STEP * np.arange(20)) / size
+        c = problem.ground.transform(wavenumber)
+        curved = np.abs(np.diff(np.log(c), 2)) > 0.05 * _SCAN_STEP**2
+        curved &= c[..., 2:] > 1e-6 * c[..., :1]
+        return np.asarray(1 / np.max(curved * wavenumber[1:-1], axis=-1, initial=1 / size))
+
+    def local_response(self, problem: Problem) -> Array:
+        return _constant_part(problem.ground.transform(np.array([1e9, 1e17])))
+
     def settlement_transform(self, problem: Problem, wavenumber: Array) -> Array:
         return np.asarray(problem.ground.transform(wavenumber))
 
     def spectrum(self, problem: Problem, grid: Grid) -> Spectrum:
         c = self.settlement_transform(problem, wavenumbers_of(grid))
-        # Springs settle only where they are loaded.
-        constant = np.where(np.abs(c[..., -1] - c[..., -2]) <= 1e-9 * c[..., -1], c[..., -1], 0)
+        constant = _constant_part(c)
         kernel = Kernel(grid, c - constant[..., None], constant)
         aliased, doubt = aliasing(kernel.on_grid), kernel.extend_to_long_waves(2)
         if any(isinstance(load, Point) for load in problem.loads):
@@ -105,6 +120,11 @@ class Settlement(SurfaceModel):
         return {"w": np.abs(c) / (2 * np.pi * length**2)}
 
 
+def _constant_part(c: Array) -> Array:
+    """Return c where its last two samples agree: springs settle only where they are loaded."""
+    return np.where(np.abs(c[..., -1] - c[..., -2]) <= 1e-9 * c[..., -1], c[..., -1], 0)
+
+
 def _has_direct_kernel(problem: Problem) -> bool:
     forces_only = (
         all(isinstance(load, Point) for load in problem.loads) and "wavenumber" not in problem.at
@@ -115,13 +135,14 @@ def _has_direct_kernel(problem: Problem) -> bool:
 def _superposed(problem: Problem) -> Solution:
     """Add up the ground's own kernel, which peaks under the forces."""
     loads, requested = problem.loads, stations.requested(problem)
-    points = stations.joined(loads, [requested, *map(stations.centre, loads)])
+    points = stations.joined(loads, [requested, Footprints.of(loads).centre])
     w, on_force = np.zeros(()), np.zeros(())
     for load in loads:
-        r = load.clearance(*stations.offsets(load, points))
+        r = np.abs(Footprints.of([load]).offset(points))
         P = load.force[..., None]
         w = w + P * np.where(r > 0, problem.ground.point_settlement(r), 0)
         on_force = on_force + np.where(r > 0, 0, P)
+    on_force = net_of(on_force, gross_force(loads)[..., None])
     w = w + np.where(on_force == 0, 0, on_force * problem.ground.point_settlement(np.zeros(1)))
     least, greatest = best_of(w, points, -1), best_of(w, points, 1)
     shape = (*w.shape[:-1], *map(len, problem.at.values()))

@@ -76,3 +76,8 @@ def contract(rows: NDArray[Any], matrices: NDArray[Any]) -> NDArray[Any]:
         *product.shape[:-2], *turned.shape[len(own) : -1], -1
     )
     return np.asarray(product.transpose(*map(order.index, cases), -1))
+
+
+def net_of(total: NDArray[Any], gross: NDArray[Any]) -> NDArray[Any]:
+    """Return a sum, or zero where its terms, whose sizes add up to `gross`, leave only rounding."""
+    return np.where(np.abs(total) <= 1e-13 * gross, 0, total)

@@ -17,7 +17,7 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
+from numpy.lib.stride_tricks import as_strided, sliding_window_view
 from numpy.typing import NDArray
 
 from soilsweep.numerics.interpolation import lagrange
@@ -81,9 +81,7 @@ def weights(
         low, width = int(own.min()), int(np.ptp(own)) + _STENCIL
         shares = lagrange(position[points] - own, _STENCIL) / (2 * math.pi)
         cell = (row * width + own - low + np.arange(_STENCIL)[:, None]).ravel()
-        # Nodes past the grid still count while the filter of the shortest distance reaches them.
-        last = math.ceil(math.log(reach(grid.step)) / grid.step - low / _OVERSAMPLING)
-        wavenumbers = Grid(grid.step, grid.first, max(grid.stop, last)).wavenumbers
+        wavenumbers = _extended(grid, low)
         start, length = low + _OVERSAMPLING * grid.first, _OVERSAMPLING * (len(wavenumbers) - 1)
         tables = {
             n: _filter(n, grid.step, start, width + length) for n in {i.order for i in integrals}
@@ -96,6 +94,29 @@ def weights(
                 matrices[name][rows] = sums[:, :size] * factor[:size]
                 matrices[name][rows, -1] += sums[:, size:] @ factor[size:]
     return matrices
+
+
+def table_step(grid: Grid) -> float:
+    """Return the step in ln ρ between the entries of `table`."""
+    return grid.step / _OVERSAMPLING
+
+
+def table(grid: Grid, samples: Array, order: int, power: int, entries: range) -> Array:
+    """Return T (kernel × entry) at ln ρ = entry × `table_step`, for samples (kernel × node)."""
+    wavenumbers = _extended(grid, entries.start)
+    beyond = ((0, 0), (0, len(wavenumbers) - len(grid)))
+    terms = np.pad(samples, beyond, mode="edge") * wavenumbers**power / (2 * math.pi)
+    span = _OVERSAMPLING * (len(wavenumbers) - 1) + 1
+    start = entries.start + _OVERSAMPLING * grid.first
+    windows = sliding_window_view(_filter(order, grid.step, start, len(entries) + span - 1), span)
+    pieces = np.array_split(windows[:, ::_OVERSAMPLING], 1 + windows.size // _LARGEST_PRODUCT)
+    return np.hstack([terms @ np.ascontiguousarray(piece).T for piece in pieces])
+
+
+def _extended(grid: Grid, entry: int) -> Array:
+    """Return the grid's wavenumbers, and those past it that the filter reaches from an entry."""
+    last = math.ceil(math.log(reach(grid.step)) / grid.step - entry / _OVERSAMPLING)
+    return Grid(grid.step, grid.first, max(grid.stop, last)).wavenumbers
 
 
 def _batches(

@@ -28,6 +28,20 @@ def lagrange(position: Array, count: int) -> Array:
     return weights
 
 
+def central_lagrange(fraction: Array, count: int) -> Array:
+    """Return the weights (position × sample) at a fraction of the middle interval, quickly."""
+    powers = np.empty((count, len(fraction)))
+    powers[0] = 1
+    for k in range(1, count):
+        np.multiply(powers[k - 1], fraction, out=powers[k])
+    return np.asarray(powers.T @ _central_coefficients(count))
+
+
+@cache
+def _central_coefficients(count: int) -> Array:
+    return np.linalg.inv(np.vander(np.arange(count) - (count // 2 - 1.0), increasing=True))
+
+
 def aliasing(samples: Array) -> Array:
     """Return what the samples hold near the Nyquist frequency, about every third of them.
 

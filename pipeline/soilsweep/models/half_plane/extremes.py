@@ -1,107 +1,120 @@
-"""The least and greatest value of each field, in the ground under the loads."""
+"""The least and greatest value of each field, in the ground about the loads.
 
-from collections.abc import Iterator, Sequence
-from functools import reduce
-from typing import NamedTuple
+Sections have one axis of cases. Results are (sign, case, field), with the least values first.
+"""
 
 import numpy as np
+from scipy.ndimage import maximum_filter, minimum_filter
 
-from soilsweep.models.half_plane.fields import Fields
-from soilsweep.models.half_plane.loads import Line, Strip, offset
+from soilsweep.models.half_plane.coordinates import Coordinates, coordinates_for, edges_of
+from soilsweep.models.half_plane.fields import Fields, Section
+from soilsweep.models.half_plane.loads import Line, offset
+from soilsweep.numerics.cases import net_of
+from soilsweep.numerics.maximize_2d import (
+    Points,
+    Starts,
+    best_of_groups,
+    maximize,
+    promising,
+    unrepeated,
+)
+from soilsweep.numerics.peaks import Best, best_of
+from soilsweep.numerics.rows import Index
 from soilsweep.parameters import Array
 
-_ROUNDS = 18
-_COMPASS = np.exp(2j * np.pi * np.arange(6) / 6)
-_FAN = np.append(0, np.exp(1j * np.linspace(0, np.pi, 25)).round(12))
-# The centre comes first, so that it wins where a field is level.
-_COLUMNS, _DEPTHS = np.array([4, 2, 6, 1, 3, 5, 7, 0, 8]) / 8, np.array([0, 1, 3, 6, 16]) / 16
-_SQUARE = (_COLUMNS[:, None] + 1j * _DEPTHS).ravel()
-POINTS_PER_LOAD = 2 * _FAN.size
+SIGNS = np.array([-1, 1])[:, None, None]
+POINTS_PER_LOAD = 800
+
+_POINTS_AT_ONCE = 20_000
 
 
-class Candidates(NamedTuple):
-    """Values of the fields, and their places as x + iz, listed along the last axis."""
-
-    value: Array
-    place: Array
-
-
-def best(sign: int, *lists: Sequence[Array]) -> list[Array]:
-    """Return the entry of several lists whose first array, times `sign`, is greatest."""
-    columns = _joined(lists)
-    index = np.argmax(sign * columns[0], axis=-1, keepdims=True)
-    return [np.take_along_axis(column, index, axis=-1) for column in columns]
-
-
-def search(fields: Fields, stations: Candidates) -> tuple[Candidates, Candidates]:
-    """Return the least and the greatest values, climbing from each edge and under each load."""
-    loads = fields.section.loads
-    left = reduce(np.minimum, (load.span()[0] for load in loads))
-    right = reduce(np.maximum, (load.span()[1] for load in loads))
-    spread = [_grid(*load.span()) for load in loads if not isinstance(load, Line)]
-    if len(loads) > 1:
-        spread.append(_grid(left, right))
-    # At an edge or a line, the fields depend on the direction from which it is approached.
-    edges = [
-        (edge + _radius(edge) * _FAN, _radius(edge) / 4)
-        for load in loads
-        if isinstance(load, Line) or (isinstance(load, Strip) and not fields.displacement)
-        for edge in load.span()
-    ]
-    margin = 2 * np.maximum(_radius(left), _radius(right))
-    box = left - margin, right + margin
-    found = {sign: [best(sign, stations), *_known(fields, sign)] for sign in (-1, 1)}
-    for places, steps in (_joined([probes]) for probes in (*edges, *spread)):
-        values = fields.at(places.real, places.imag)
-        for sign, candidates in found.items():
-            candidates.insert(0, _climb(fields, sign, box, *best(sign, (values, places, steps))))
-    least, greatest = (Candidates(*best(sign, *found[sign])) for sign in (-1, 1))
-    return least, greatest
+def search(section: Section, *, displacement: bool) -> Best:
+    """Return the extremes. Their error bounds are relative to each field's scale."""
+    fields = Fields(section, displacement=displacement)
+    best = _singular_points(section, fields)
+    systems = coordinates_for(section, displacement=displacement)
+    grids = [_sampled(system, fields) for system in systems]
+    for places, values in grids:
+        flat = values.reshape(*values.shape[:3], -1)
+        best = best.or_better(best_of(flat, places.reshape(1, len(places), 1, -1), 1), 1)
+    shape = best.value.shape
+    # Loads that cancel leave a peak of mere rounding, which is no scale.
+    natural = np.sum([load.size(displacement=displacement) for load in section.loads], 0)[:, None]
+    sizes = np.where(np.isinf(best.value), natural, np.abs(best.value))
+    scale = np.broadcast_to(np.maximum(sizes.max(axis=0), 1e-3 * natural), shape).ravel()
+    best = Best(best.value.ravel(), best.place.ravel())
+    for system, (places, values) in zip(systems, grids, strict=True):
+        best = _improved(best, scale, section, displacement, system, places, values)
+    relative = np.where(scale > 0, best.doubt / scale, 0)
+    return Best(
+        SIGNS * best.value.reshape(shape), best.place.reshape(shape), relative.reshape(shape)
+    )
 
 
-def _climb(
-    fields: Fields, sign: int, box: tuple[Array, Array], value: Array, place: Array, step: Array
-) -> list[Array]:
-    """Move to the best neighbour, in shrinking steps, within a square below the loads."""
-    for _ in range(_ROUNDS):
-        step = step * 0.65
-        trial = place + step * _COMPASS
-        x, z = np.clip(trial.real, *box), np.clip(trial.imag, 0, box[1] - box[0])
-        value, place = best(sign, (value, place), (fields.at(x, z), x + 1j * z))
-    return [value, place]
+def _sampled(system: Coordinates, fields: Fields) -> tuple[Points, Array]:
+    """Return places (case, system, u, v), and ± the fields (sign, case, field, system, u, v)."""
+    cases = fields.section.shape[0]
+    case, number = np.arange(cases)[:, None, None, None], np.arange(system.count)[:, None, None]
+    places = system.located(case, number, system.samples.u[:, None] + 1j * system.samples.v)
+    flat = places.reshape(cases, 1, -1)
+    pieces = np.array_split(flat, 1 + flat.size // _POINTS_AT_ONCE, axis=-1)
+    values = np.concatenate([fields.at(piece.real, piece.imag) for piece in pieces], axis=-1)
+    return places, (SIGNS[..., None] * values).reshape(2, cases, -1, *places.shape[1:])
 
 
-def _grid(start: Array, end: Array) -> tuple[Array, Array]:
-    """Return probes in the square below a span, and the first step of a climb from them."""
-    return start + (end - start) * _SQUARE, (end - start) / 6
+def _improved(
+    best: Best,
+    scale: Array,
+    section: Section,
+    displacement: bool,
+    system: Coordinates,
+    places: Points,
+    values: Array,
+) -> Best:
+    """Search from each local maximum of the samples that could beat the `best`."""
+    shape, around = values.shape[:3], (1, 1, 1, 1, 3, 3)
+    record, own_scale = (each.reshape(*shape, 1, 1, 1) for each in (best.value, scale))
+    chosen = values >= maximum_filter(values, around, mode="nearest")
+    chosen &= promising(values, minimum_filter(values, around, mode="nearest"), record, own_scale)
+    chosen &= np.isfinite(record) & np.broadcast_to(system.own(places), places.shape)[:, None]
+    sign, case, field, number, u, v = np.nonzero(chosen)
+    starts = Starts(
+        np.ravel_multi_index((sign, case, field), shape),
+        values[chosen],
+        system.samples.u[u] + 1j * system.samples.v[v],
+        np.full(len(u), system.samples.spacing),
+    )
+    kept = unrepeated(starts, scale)
+    starts, sign, case, field, number = (
+        starts.take(kept),
+        *(a[kept] for a in (sign, case, field, number)),
+    )
+
+    def evaluate(searches: Index, coordinates: Points) -> Array:
+        own = section.map(lambda array: array[case[searches]])
+        at = system.located(case[searches, None], number[searches, None], coordinates)[:, None]
+        found = Fields(own, displacement=displacement).at(at.real, at.imag)
+        return np.asarray(SIGNS[sign[searches], 0] * found[np.arange(len(at)), field[searches]])
+
+    found = maximize(evaluate, starts, best.value, scale)
+    found = found._replace(place=system.located(case, number, found.place))
+    return best_of_groups(best, starts.group, found)
 
 
-def _radius(edge: Array) -> Array:
-    return 1e-9 * np.maximum(np.abs(edge), 1)
-
-
-def _known(fields: Fields, sign: int) -> Iterator[Candidates]:
-    """Yield the datum, and the signs in which stresses are unbounded around each line load."""
-    if fields.displacement:
-        if fields.section.datum is not None:
-            yield Candidates(np.zeros(1), fields.section.datum)
-        return
-    lines = [load for load in fields.section.loads if isinstance(load, Line)]
-    for line in lines:
-        forces = [(offset(other.x, line.x) == 0, *other.amplitudes()) for other in lines]
-        P = sum(here * P for here, P, _ in forces)
-        T = sum(here * T for here, _, T in forces)
-        normal, shear = (sign * P > 0) | (T != 0), (P != 0) | (T != 0)
-        unbounded = np.concatenate(np.broadcast_arrays(normal, normal, shear), axis=-2)
-        yield Candidates(np.where(unbounded, sign, -sign) * np.inf, line.x)
-
-
-def _joined(lists: Sequence[Sequence[Array]]) -> list[Array]:
-    """Join lists of parallel arrays along the last axis, broadcasting all the others."""
-    shapes = [np.broadcast_shapes(*(array.shape for array in arrays)) for arrays in lists]
-    cases = np.broadcast_shapes(*(shape[:-1] for shape in shapes))
-    pieces = [
-        [np.broadcast_to(array, (*cases, shape[-1])) for array in arrays]
-        for arrays, shape in zip(lists, shapes, strict=True)
-    ]
-    return [np.concatenate(column, axis=-1) for column in zip(*pieces, strict=True)]
+def _singular_points(section: Section, fields: Fields) -> Best:
+    """Return ± the extremes on the surface at each load's middle and edges, and at the datum."""
+    middles = [sum(load.span()) / 2 for load in section.loads]
+    datum = [section.datum] if fields.displacement and section.datum is not None else []
+    x = np.column_stack([*middles, edges_of(section), *datum])[:, None]
+    best = best_of(SIGNS[..., None] * fields.at(x, np.zeros_like(x)), x[None] + 0j, 1)
+    lines = [load for load in section.loads if isinstance(load, Line)]
+    for line in () if fields.displacement else lines:
+        here = np.array([offset(other.x, line.x) == 0 for other in lines])
+        forces = np.array([np.broadcast_arrays(*other.amplitudes(), line.x)[:2] for other in lines])
+        forces = forces * here[:, None]  # (line, component, case)
+        P, T = net_of(forces.sum(axis=0), np.abs(forces).sum(axis=0))
+        normal = (SIGNS[..., 0] * P > 0) | (T != 0)
+        shear = np.broadcast_to((P != 0) | (T != 0), normal.shape)
+        unbounded = np.stack([normal, normal, shear], axis=-1)
+        best = best.or_better(Best(np.where(unbounded, np.inf, -np.inf), line.x[:, None] + 0j), 1)
+    return best

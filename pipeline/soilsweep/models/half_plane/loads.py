@@ -4,8 +4,10 @@ A unit load is the real part of its stress potential Φ(ζ) on the surface. Its 
 potential is −∫Φ dζ.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import reduce
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -55,6 +57,11 @@ class SurfaceLoad(Part):
         """Return the multiples of the potential that push down, and toward +x."""
         normal, tangential = (getattr(self, key) for key in self.components)
         return 0.0 if normal is None else normal, 0.0 if tangential is None else tangential
+
+    def size(self, *, displacement: bool) -> Array:
+        """Return the order of size of the stresses, or of the displacements where E_z = 1."""
+        (normal, tangential), (start, end) = self.amplitudes(), self.span()
+        return np.asarray((np.abs(normal) + np.abs(tangential)) * (end - start) ** displacement)
 
     def span(self) -> tuple[Array, Array]:
         """Return the x at which the load, or one wave of it, starts and ends."""
@@ -132,6 +139,9 @@ class Line(SurfaceLoad):
     T: Array | None = number("kN/m", "horizontal force, toward +x", None)
     x: Array = number("m", "position", 0)
 
+    def size(self, *, displacement: bool) -> Array:
+        return super().size(displacement=False)  # the stresses are this size 1 m away
+
     def span(self) -> tuple[Array, Array]:
         return self.x, self.x
 
@@ -146,3 +156,12 @@ class Line(SurfaceLoad):
             return (Singularity(self.x, Order.LOGARITHM, 1),)
         # The pole changes sign at the load, and is given the sign that it has on the +x side.
         return Singularity(self.x, Order.POLE, 1j), Singularity(self.x, Order.DELTA, 1)
+
+
+def default_datum(loads: Sequence[SurfaceLoad]) -> Array | None:
+    """Return the x ten widths, and at least 10 m, past the strips and lines; None without any."""
+    spans = [load.span() for load in loads if not isinstance(load, Sine)]
+    if not spans:
+        return None
+    widest = reduce(np.maximum, (end - start for start, end in spans))
+    return np.asarray(reduce(np.maximum, (end for _, end in spans)) + 10 * np.maximum(widest, 1))

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import reduce
 from typing import ClassVar
 
 import numpy as np
@@ -11,10 +10,11 @@ from soilsweep.errors import ParameterError
 from soilsweep.grounds.base import Ground
 from soilsweep.grounds.halfspace import HalfSpace
 from soilsweep.models.base import Extremes, Model, Problem, Solution, least_governs
-from soilsweep.models.half_plane.extremes import POINTS_PER_LOAD, Candidates, search
+from soilsweep.models.half_plane.extremes import POINTS_PER_LOAD, search
 from soilsweep.models.half_plane.fields import DISPLACEMENTS, STRESSES, Fields, Section
-from soilsweep.models.half_plane.loads import Line, Sine, Strip
+from soilsweep.models.half_plane.loads import Line, Sine, Strip, default_datum
 from soilsweep.numerics.cases import tiles, within
+from soilsweep.numerics.peaks import Best, best_of
 from soilsweep.parameters import Array, Number, Output, Part, choice, number
 from soilsweep.status import Status, flag
 
@@ -79,9 +79,10 @@ class HalfPlane(Model):
     def solve(self, problem: Problem) -> Solution:
         section = self._section(problem)
         x, z = problem.at["x"], problem.at["z"]
-        values, extremes = {}, {}
+        values, extremes, error = {}, {}, _rounding(section, x, z)
         for names, factor in ((DISPLACEMENTS, 1 / problem.ground.E_z), (STRESSES, np.ones(()))):
-            grid, least, greatest, place = _solve_group(section, names, x, z)
+            grid, least, greatest, place, missed = _solve_group(section, names, x, z)
+            error = np.maximum(error, missed)
             for row, name in enumerate(names):
                 values[name] = grid[..., row, :, :] * factor[..., None, None]
                 where = {"x": place.real[..., row], "z": place.imag[..., row]}
@@ -90,38 +91,40 @@ class HalfPlane(Model):
         # A point that a line load moves without bound cannot be held.
         unheld = np.isinf(Fields(section, displacement=True).shift).any(axis=(-2, -1))
         status = flag(unheld, Status.NO_SOLUTION)
-        return Solution(values, status, _rounding(section, x, z), extremes)
+        return Solution(values, status, error, extremes)
 
     def _section(self, problem: Problem) -> Section:
         ground = problem.ground
         b11, b13, b33, b55 = ground.compliances
         if self.plane == "stress":
             b11, b13, b33 = ground.k_E, -ground.poisson_ratios[0], np.ones_like(ground.k_E)
-        spans = [load.span() for load in problem.loads if not isinstance(load, Sine)]
-        datum = self.datum
-        if datum is None and spans:
-            widest = reduce(np.maximum, (end - start for start, end in spans))
-            datum = reduce(np.maximum, (end for _, end in spans)) + 10 * np.maximum(widest, 1)
+        datum = default_datum(problem.loads) if self.datum is None else self.datum
         return Section(b11=b11, b13=b13, b33=b33, b55=b55, loads=problem.loads, datum=datum)
 
 
 def _solve_group(section: Section, names: tuple[str, ...], x: Array, z: Array) -> list[Array]:
-    """Return fields on the grid, their least and greatest values, and the larger's x + iz."""
-    points = (x[:, None] + 1j * z).reshape(1, -1)
-    shape = (*section.shape, len(names))
-    grid = np.empty((*shape, points.size))
+    """Return fields on the grid, their extremes, the larger's x + iz, and the search's error."""
+    points, displacement = (x[:, None] + 1j * z).reshape(1, -1), names == DISPLACEMENTS
+    flat = section.map(lambda array: np.broadcast_to(array, section.shape).ravel())
+    shape = (*flat.shape, len(names))
+    grid, missed = np.empty((*shape, points.size)), np.empty(flat.shape)
     least, greatest, place = np.empty(shape), np.empty(shape), np.empty(shape, dtype=complex)
     cases = _POINTS_PER_TILE // (points.size + POINTS_PER_LOAD * len(section.loads))
-    for region in tiles(section.shape, max(cases, 1)):
-        fields = Fields(section.map(within(region)), displacement=names == DISPLACEMENTS)
-        grid[region] = fields.at(points.real, points.imag)
-        low, high = search(fields, Candidates(grid[region], points))
-        least[region], greatest[region] = low.value[..., 0], high.value[..., 0]
-        place[region] = np.where(least_governs(low.value, high.value), low.place, high.place)[
-            ..., 0
-        ]
+    for region in tiles(flat.shape, max(cases, 1)):
+        tile = flat.map(within(region))
+        grid[region] = Fields(tile, displacement=displacement).at(points.real, points.imag)
+        found = search(tile, displacement=displacement)
+        # Displacements keep growing beyond the ground that is searched, where a station may lie.
+        low, high = (
+            Best(value, there).or_better(best_of(grid[region], points, sign), sign)
+            for sign, value, there in zip((-1, 1), found.value, found.place, strict=True)
+        )
+        least[region], greatest[region] = low.value, high.value
+        place[region] = np.where(least_governs(low.value, high.value), low.place, high.place)
+        missed[region] = np.max(found.doubt, axis=(0, 2))
     # The search reaches an edge from within a hair's breadth; report the edge itself.
-    return [grid.reshape(*shape, x.size, z.size), least, greatest, place.round(6) + 0]
+    results = (grid.reshape(*shape, x.size, z.size), least, greatest, place.round(6) + 0, missed)
+    return [each.reshape(*section.shape, *each.shape[1:]) for each in results]
 
 
 def _rounding(section: Section, x: Array, z: Array) -> Array:

@@ -2,31 +2,23 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
-from typing import Literal, NamedTuple
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from soilsweep.models.surface.loads import Load, Patch
+from soilsweep.models.surface.footprints import Footprints
+from soilsweep.models.surface.loads import Load, gross_force
+from soilsweep.models.surface.quadrature import FORMS, Operator, Quadrature, batches, quadrature
 from soilsweep.models.surface.spectrum import Kernel
-from soilsweep.models.surface.stations import Points, geometry_shape, offsets
+from soilsweep.models.surface.stations import Points, geometry_shape
 from soilsweep.numerics import hankel
-from soilsweep.numerics.cases import Selector, contract
+from soilsweep.numerics.cases import Selector, contract, net_of
 from soilsweep.numerics.hankel import Grid, Integral
 from soilsweep.numerics.interpolation import ALIASING_STRIDE
-from soilsweep.numerics.outlines import Outline, direction
 from soilsweep.parameters import Array
-
-Operator = Literal["value", "x", "y", "deviator", "twist"]
-
-_PANEL = 8  # steps of the grid in one panel along an outline
-
-# The order of the Bessel function that each operator leads to, and the power of λ that it adds.
-_POINT_FORMS = {"value": (0, 2), "x": (1, 3), "y": (1, 3), "deviator": (2, 4), "twist": (2, 4)}
-_PATCH_FORMS = {"value": (1, 1), "x": (0, 2), "y": (0, 2), "deviator": (1, 3), "twist": (1, 3)}
 
 
 class Term(NamedTuple):
@@ -41,12 +33,23 @@ class Term(NamedTuple):
     stored: bool = True  # if not, only peaks need it
 
 
-class _Distances(NamedTuple):
-    """From stations to a load: each distance, and its coefficient for each operator in turn."""
+class LoadGroup(NamedTuple):
+    """Loads whose effect is proportional to one array of forces."""
 
-    station: NDArray[np.intp]
-    rho: Array
-    amounts: list[Array]
+    loads: Sequence[Load]
+    weights: Array  # (geometry…, load)
+    force: Array | None  # None if the weights are the forces
+
+
+def by_force(loads: Sequence[Load]) -> list[LoadGroup]:
+    """Return a group for each load whose force varies within a geometry, and one for the rest."""
+    shape = geometry_shape(loads)
+    fixed = [load for load in loads if np.broadcast_shapes(load.force.shape, shape) == shape]
+    groups = [LoadGroup([load], np.ones(1), load.force) for load in loads if load not in fixed]
+    if fixed:
+        forces = np.stack([np.broadcast_to(load.force, shape) for load in fixed], axis=-1)
+        groups.append(LoadGroup(fixed, forces, None))
+    return groups
 
 
 @dataclass
@@ -68,14 +71,8 @@ class Influence:
         self.terms = terms
         shape = geometry_shape(loads)
         points = np.broadcast_to(points, (*shape, points.shape[-1]))
-        fixed = [load for load in loads if np.broadcast_shapes(load.force.shape, shape) == shape]
-        self.shares = [
-            _share_of(grid, [(load, np.ones(()))], points, terms, load.force)
-            for load in loads
-            if load not in fixed
-        ]
-        if fixed:
-            self.shares.append(_share_of(grid, [(f, f.force) for f in fixed], points, terms, None))
+        self.shares = [_share_of(grid, group, points, terms) for group in by_force(loads)]
+        self.gross_force = gross_force(loads)
         on_force = [s.on_force.reshape(-1, points.shape[-1]) for s in self.shares]
         self.touched = np.flatnonzero(np.concatenate(on_force).any(axis=0))
 
@@ -122,6 +119,7 @@ class Influence:
         if term.operator in ("deviator", "twist") or not touched.size:
             return values
         force = self._sum([share.on_force[..., touched] for share in self.shares], cut)
+        force = net_of(force, cut(self.gross_force)[..., None])
         if term.operator == "value":
             tail = kernel.short_waves(term.power + 2)[0]
             if kernel.constant is not None:
@@ -134,40 +132,35 @@ class Influence:
         return values
 
 
-def _share_of(
-    grid: Grid,
-    weighted: Sequence[tuple[Load, Array]],
-    points: Points,
-    terms: Mapping[str, Term],
-    force: Array | None,
-) -> _Share:
-    """Add up loads, each times its weight."""
-    pressure, on_force = np.zeros(points.shape), np.zeros(points.shape)
-    patches, forces = [], []
-    for load, weight in weighted:
-        x, y = offsets(load, points)
-        weight = np.broadcast_to(weight[..., None], points.shape)
-        if isinstance(load, Patch):
-            pressure += weight * load.cover(x, y) / load.area[..., None]
-            patches.append(_along_outline(load.outline(x, y, _PANEL * grid.step), weight.ravel()))
-        else:
-            on_force += weight * (np.hypot(x, y) == 0)
-            forces.append(_from_point(x.ravel(), y.ravel(), weight.ravel()))
-    kinds = ((patches, _PATCH_FORMS), (forces, _POINT_FORMS))
-    parts = [_matrices(grid, *kind, points.size, terms) for kind in kinds if kind[0]]
-    under, matrices = np.flatnonzero(on_force), {}
+def _share_of(grid: Grid, group: LoadGroup, points: Points, terms: Mapping[str, Term]) -> _Share:
+    """Add up a group's loads at points (geometry…, station)."""
+    count, flat = len(group.loads), points.ravel()
+
+    def by_station(array: Array) -> Array:
+        return np.broadcast_to(array[..., None, :], (*points.shape, count)).reshape(-1, count)
+
+    footprints, weights = Footprints.of(group.loads).map(by_station), by_station(group.weights)
+    operators = {term.operator for term in terms.values()}
+    matrices = {name: np.zeros((points.size, len(grid))) for name in terms}
+    pressure, on_force = np.empty((2, points.size))
+    for batch in batches(points.size, count, points.size):
+        rules = quadrature(footprints[batch], weights[batch], flat[batch], operators, grid.step)
+        pressure[batch], on_force[batch] = rules.pressure, rules.on_force
+        for name, matrix in _matrices(grid, rules, terms):
+            matrices[name][batch] += matrix
+    under = np.flatnonzero(on_force)
     for name, term in terms.items():
-        matrix = reduce(np.add, (part[name] for part in parts))
         if term.operator == "value":
             trapezoid = grid.step / (2 * math.pi) * grid.wavenumbers ** (term.power + 2)
-            matrix[under] += on_force.reshape(-1, 1)[under] * trapezoid
-        matrices[name] = matrix.reshape(*points.shape, -1)
+            matrices[name][under] += on_force[under, None] * trapezoid
     # One large product for each kernel is faster than one for each term.
     stacked = {
-        key: np.concatenate([matrices[name] for name in names], axis=-2)
+        key: np.concatenate([matrices[name].reshape(*points.shape, -1) for name in names], axis=-2)
         for key, names in _by_kernel(terms).items()
     }
-    return _Share(force, stacked, pressure, on_force)
+    return _Share(
+        group.force, stacked, pressure.reshape(points.shape), on_force.reshape(points.shape)
+    )
 
 
 def _by_kernel(terms: Mapping[str, Term]) -> dict[str, list[str]]:
@@ -177,35 +170,17 @@ def _by_kernel(terms: Mapping[str, Term]) -> dict[str, list[str]]:
     return names
 
 
-def _from_point(x: Array, y: Array, weight: Array) -> _Distances:
-    apart = np.flatnonzero(np.hypot(x, y))
-    rho, cosine, sine = direction(x[apart], y[apart])
-    amounts = (1, -cosine, -sine, (sine**2 - cosine**2) / 2, -sine * cosine)
-    return _Distances(apart, rho, [weight[apart] * amount for amount in amounts])
-
-
-def _along_outline(outline: Outline, weight: Array) -> _Distances:
-    weight = weight[outline.station]
-    amounts = (outline.flux, -outline.normal_x, -outline.normal_y, outline.deviator, outline.twist)
-    return _Distances(outline.station, outline.rho, [weight * amount for amount in amounts])
-
-
 def _matrices(
-    grid: Grid,
-    loads: Sequence[_Distances],
-    forms: Mapping[str, tuple[int, int]],
-    count: int,
-    terms: Mapping[str, Term],
-) -> dict[str, Array]:
-    integrals = []
-    for place, (operator, (order, power)) in enumerate(forms.items()):
-        powers = {name: power + t.power for name, t in terms.items() if t.operator == operator}
-        if powers:
-            amounts = np.concatenate([load.amounts[place] for load in loads])
-            integrals.append(Integral(order, powers, amounts))
-    station = np.concatenate([load.station for load in loads])
-    rho = np.concatenate([load.rho for load in loads])
-    return hankel.weights(grid, station, rho, count, integrals)
+    grid: Grid, rules: Quadrature, terms: Mapping[str, Term]
+) -> Iterator[tuple[str, Array]]:
+    """Yield each term's matrix (station × node), once for each kind of source."""
+    for source, (station, rho, weights) in rules.sums.items():
+        integrals = []
+        for operator, coefficients in weights.items():
+            order, power = FORMS[source][operator]
+            powers = {name: power + t.power for name, t in terms.items() if t.operator == operator}
+            integrals.append(Integral(order, powers, coefficients))
+        yield from hankel.weights(grid, station, rho, len(rules.pressure), integrals).items()
 
 
 def _bounds(share: _Share) -> Array:

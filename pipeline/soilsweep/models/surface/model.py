@@ -5,9 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
+import numpy as np
+
 from soilsweep.errors import ParameterError
 from soilsweep.grounds.base import ElasticGround, Ground, LocalGround
 from soilsweep.models.base import Model, Problem
+from soilsweep.models.surface.crossings import crossings
+from soilsweep.models.surface.footprints import Footprints
 from soilsweep.models.surface.influence import Term
 from soilsweep.models.surface.loads import LOADS, Rectangle
 from soilsweep.models.surface.spectrum import Kernel
@@ -34,6 +38,8 @@ class SurfaceModel(Model):
     load_types: ClassVar[tuple[type[Part], ...]] = LOADS
     band: ClassVar[tuple[float, float]]  # the wavenumbers to sample, times `length`
     detail: ClassVar[tuple[float, float]]  # how near and far from a load peaks lie, over `length`
+    local_field: ClassVar[str]  # the one that may jump at the edge of a load
+    odd_fields: ClassVar[tuple[str, ...]] = ()  # which change sign across a point force
 
     def check_problem(self, problem: Problem) -> None:
         if isinstance(problem.ground, LocalGround):
@@ -48,17 +54,37 @@ class SurfaceModel(Model):
         ground: float = problem.ground.seconds_per_case
         if "wavenumber" in problem.at:
             return 1e-7 * stations + ground
+        geometries, cases = math.prod(geometry_shape(problem.loads)), math.prod(problem.shape)
         if "r" in problem.at:
-            each, matrices = 7e-6 + 1e-7 * stations, 1.5e-5 * (stations + 50) * loads
-        else:
-            each, matrices = 5e-3 * loads + 2e-7 * stations, 1.5e-5 * (stations + 2000) * loads
-        # Cases share their matrices unless their loads differ in place or size.
-        geometries = math.prod(geometry_shape(problem.loads))
-        unshared = (geometries - 1) / math.prod(problem.shape)
-        return each + unshared * matrices + ground
+            # Cases share their matrices unless their loads differ in place or size.
+            matrices = 1.5e-5 * (stations + 50) * loads
+            each = 7e-6 + 1e-7 * stations + ground
+            return each + (geometries - 1 + (loads > 10)) / cases * matrices
+        search = self._search_seconds(problem) * (3 if problem.ground.outputs() else 1)
+        each = search / 6 + 2e-7 * stations + ground
+        shared = 5 / 6 * search + (2e-5 + 2e-6 * loads) * stations
+        sharing = max(1, min(cases / geometries, 0.5 / each))  # cases in a block
+        return each + shared / sharing
+
+    def _search_seconds(self, problem: Problem) -> float:
+        """Return the cost of one case's peaks on a plan. Every load is felt about every other."""
+        count = len(problem.loads)
+        first = [load.map(lambda array: array.ravel()[:1]) for load in problem.loads]
+        with np.errstate(invalid="ignore", divide="ignore"):
+            crossed = np.bincount(crossings(Footprints.of(first)[0])[0]) / 8
+        seconds = 0.06 + 0.012 * count + 1.8e-4 * count**2 + 0.017 * float(np.sum(crossed**2))
+        return seconds * (1 if len(self.terms(problem)) > 1 else 0.6)
 
     def length(self, problem: Problem) -> Array:
         """Return the length over which the fields vary."""
+        raise NotImplementedError
+
+    def finest_length(self, problem: Problem, length: Array) -> Array:
+        """Return the shortest length over which the fields vary beside a straight edge."""
+        return length
+
+    def local_response(self, problem: Problem) -> Array:
+        """Return the part of `local_field` that acts only under a pressure of 1, and so jumps."""
         raise NotImplementedError
 
     def settlement_transform(self, problem: Problem, wavenumber: Array) -> Array:
@@ -82,7 +108,7 @@ class SurfaceModel(Model):
         return {}
 
     def natural_units(self, problem: Problem, length: Array) -> dict[str, Array]:
-        """Return each field's size under a force of 1, to judge errors where its peak cannot."""
+        """Return each field's and measure's size under a force of 1."""
         raise NotImplementedError
 
 

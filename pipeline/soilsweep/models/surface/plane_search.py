@@ -1,143 +1,176 @@
 """The extremes of fields over the whole plane, for loads of one geometry.
 
-Searches climb from the best of some fixed probes. Fields may kink or jump at a load's outline,
-so each side of it is a track of its own, along which x counts turns.
+Every local maximum among the samples that could be the greatest starts a search. Fields may kink
+or jump at an outline, so outlines are searched along their length, and the rest of the plane apart.
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from soilsweep.models.surface.loads import HAIR, Load
-from soilsweep.models.surface.stations import Points, centre
-from soilsweep.numerics.climbing import Indices, climb
-from soilsweep.numerics.peaks import Best, Sought, pick
-from soilsweep.parameters import Array, Mask
+from soilsweep.models.surface.footprints import Footprints
+from soilsweep.models.surface.loads import Load
+from soilsweep.models.surface.plane_samples import Resolution, open_samples, path_samples
+from soilsweep.models.surface.stations import Points
+from soilsweep.numerics.maximize_2d import Starts, best_of_groups, maximize, promising, unrepeated
+from soilsweep.numerics.peaks import Best, Sought, best_of, pick
+from soilsweep.numerics.rows import Index
+from soilsweep.parameters import Array
 
 Evaluate = Callable[[Points], Mapping[str, Array]]
 
-_OPEN = -1  # the track that is the plane itself
-_RING_STEP = 0.5  # in the logarithm of the distance from an outline
-_LATTICE = 13
-_STARTS = 6  # for each extreme, since the best probe may not be on the highest hill
-_PROMISING = 0.85  # of the best probe's value
-_POINTS_AT_ONCE = 1_000
+_NEIGHBOURS = 8
+_POINTS_AT_ONCE = 4_000
+_EXACT_PROBES = 100
+_OFF_PATH = np.outer(16.0 ** -np.arange(3), [0.5, -0.5]).ravel()  # in spacings along the path
+
+
+class _Objective(NamedTuple):
+    """What is maximised. There is a row for each extreme of each case."""
+
+    evaluate: Evaluate
+    sought: Sequence[Sought]
+    shape: tuple[int, ...]  # of the cases
+
+    def everywhere(self, points: Points) -> Array:
+        """Return every row (row, point)."""
+        fields = self.evaluate(points)
+        shape = (*self.shape, len(points))
+        rows = [sign * np.broadcast_to(fields[name], shape) for name, sign in self.sought]
+        return np.reshape(rows, (-1, len(points)))
+
+    def at(self, row: Index, points: Points) -> Array:
+        """Return some rows, each at its own points. Each distinct point is evaluated once."""
+        distinct, number = np.unique(points.ravel(), return_inverse=True)
+        row, found = np.repeat(row, points.shape[1]), np.empty(points.size)
+        for first in range(0, len(distinct), _POINTS_AT_ONCE):
+            values = self.everywhere(distinct[first : first + _POINTS_AT_ONCE])
+            own = np.flatnonzero((number >= first) & (number < first + _POINTS_AT_ONCE))
+            found[own] = values[row[own], number[own] - first]
+        return found.reshape(points.shape)
 
 
 class PlaneSearch:
-    """Probes on rings from `near` each outline out to `far`, and on a lattice among the loads."""
+    """Samples that resolve lengths down to `finest`, out to `reach` from the loads."""
 
-    def __init__(self, loads: Sequence[Load], near: float, far: float) -> None:
-        self.tracks: list[tuple[Load, float]] = []
-        pieces = [(_OPEN, *_lattice(loads))] if len(loads) > 1 else []
-        # Any closer, and rounding in a field that is infinite on the force would swamp `error`.
-        beside_force = min(1e-7 * far, 1e-2 * near)
-        for load in loads:
-            sizes = [size.item() for size in load.sizes]
-            count = 16 * min(1 + int(8 * max(sizes, default=0) / far), 4)
-            turn = np.arange(count) / count
-            pieces.append((_OPEN, *_rings(load, turn, near / 6, 30 * far)))
-            for side in (HAIR * max(sizes), -HAIR * max(sizes)) if sizes else (beside_force,):
-                pieces.append((len(self.tracks), turn + 0j, np.full(count, 0.5 / count)))
-                self.tracks.append((load, side))
-        self.track = np.concatenate([np.full(len(start), track) for track, start, _ in pieces])
-        self.start = np.concatenate([start for _, start, _ in pieces])
-        self.spacing = np.concatenate([spacing for _, _, spacing in pieces])
-        self.probes = self.located(self.track, self.start)
-
-    def located(self, track: Indices, coordinates: Points) -> Points:
-        """Return the points of the plane that coordinates on tracks stand for."""
-        points = coordinates.copy()
-        for number, (load, side) in enumerate(self.tracks):
-            turn = coordinates[track == number].real
-            rim = centre(load) + load.rim(np.asarray(side), turn.ravel())
-            points[track == number] = rim.reshape(turn.shape)
-        return points
+    def __init__(self, loads: Sequence[Load], finest: float, reach: float, jumps: bool) -> None:
+        """With `jumps`, a field may differ on the two sides of an outline."""
+        footprints = Footprints.of(loads).map(np.ravel)
+        resolution = Resolution(footprints, finest)
+        # Any closer, and rounding in a field that is infinite on the force would swamp the rest.
+        self.beside_force = min(3e-9 * reach, 1e-2 * finest)
+        self.along = path_samples(resolution, self.beside_force, jumps)
+        on_paths = self.along.paths.located(self.along.path, self.along.arc)
+        in_open, spacing = open_samples(resolution, reach)
+        self.points = np.concatenate([on_paths, in_open])
+        self.spacing = np.concatenate([self.along.spacing * (1 + 1j), spacing])
+        self.on_force = np.isin(self.points, footprints.centre[footprints.area == 0])
+        coordinates = np.column_stack([self.points.real, self.points.imag])
+        self.neighbours = KDTree(coordinates).query(coordinates, _NEIGHBOURS + 1)[1]
+        # These are solved without tables: the forces for their singularities, the rest for `error`.
+        some = in_open[:: math.ceil(len(in_open) / _EXACT_PROBES)]
+        self.probes = np.concatenate([footprints.centre, some])
 
     def best(
-        self, sought: Sequence[Sought], fields: Mapping[str, Array], evaluate: Evaluate
+        self, known: Mapping[Sought, Best], least_scales: Mapping[str, Array], evaluate: Evaluate
     ) -> dict[Sought, Best]:
-        """Return each extreme, given the fields at the probes."""
-        shape = np.broadcast_shapes(*(field.shape[:-1] for field in fields.values()))
-        # There is a row for each extreme of each case.
-        values = np.concatenate([sign * _by_case(fields[name], shape) for name, sign in sought])
-        index = values.argmax(axis=1)
-        value, place = pick(values, index), self.probes[index]
-        size = np.abs(values).max(1, where=np.isfinite(values) & (self.track == _OPEN), initial=0)
-        wanted, scale = np.isfinite(value) & (value > 1e-9 * size), np.minimum(size, 30 * value)
-        row, probe = map(np.concatenate, zip(*self._starts(values, wanted), strict=True))
-        track = self.track[probe]
+        """Return each extreme, given those `known` from the probes.
 
-        def heights(searches: Indices, coordinates: Points) -> Array:
-            points = self.located(track[searches], coordinates)
-            return _gathered(evaluate, sought, shape, row[searches], points)
+        Accuracy is relative to each field's finite peak, or to its least scale if that is more.
+        """
+        shape = np.broadcast_shapes(*(best.value.shape for best in known.values()))
+        objective = _Objective(evaluate, list(known), shape)
 
-        start = Best(values[row, probe], self.start[probe])
-        tops = climb(heights, start, self.spacing[probe], scale[row], row)
-        order = np.argsort(tops.value, kind="stable")  # so that each row's highest is written last
-        won = order[tops.value[order] > value[row[order]]]
-        value[row[won]], place[row[won]] = tops.value[won], self.located(track, tops.place)[won]
-        value, place = value.reshape(-1, *shape), place.reshape(-1, *shape)
-        return {key: Best(key[1] * value[k], place[k]) for k, key in enumerate(sought)}
+        def rows(arrays: Sequence[Array]) -> Array:
+            return np.ravel([np.broadcast_to(array, shape) for array in arrays])
 
-    def _starts(self, values: Array, wanted: Mask) -> Iterator[tuple[Indices, Indices]]:
-        """Yield rows and probes: the best on and off the tracks, then the best apart from them."""
-        least = _PROMISING * values.max(axis=1)
-        for kind in (self.track == _OPEN, self.track != _OPEN):
-            rows, probes = np.flatnonzero(wanted), np.flatnonzero(kind)
-            left, previous = values[np.ix_(rows, probes)], np.full(len(rows), np.inf)
-            start, spacing, track = self.start[probes], self.spacing[probes], self.track[probes]
-            for _ in range(_STARTS):
-                index = left.argmax(axis=1)
-                value = pick(left, index)
-                promising = value > least[rows]
-                # An equal value is the same hill again, in a symmetric layout.
-                new = promising & (value < previous * (1 - 1e-8))
-                yield rows[new], probes[index[new]]
-                rows, left = rows[promising], left[promising]
-                index, previous = index[promising], value[promising]
-                taken, inverse = np.unique(index, return_inverse=True)
-                close = np.abs(start - start[taken, None]) < 2 * (spacing + spacing[taken, None])
-                left[(close & (track == track[taken, None]))[inverse]] = -np.inf
+        values = objective.everywhere(self.points)
+        values[:, self.on_force] = np.nan
+        sampled = best_of(np.nan_to_num(values, nan=-np.inf), self.points[None], 1)
+        probed = Best(
+            rows([sign * best.value for (_, sign), best in known.items()]),
+            rows([best.place for best in known.values()]),
+        )
+        best = probed.or_better(sampled, 1)
+        sizes = np.nan_to_num(best.value, posinf=0).reshape(-1, *shape)
+        scales = dict(least_scales)
+        for (name, _), size in zip(known, sizes, strict=True):
+            scales[name] = np.maximum(scales[name], size)
+        found = self._searched(objective, values, best, rows([scales[name] for name, _ in known]))
+        value, place, doubt = (np.reshape(each, (-1, *shape)) for each in found)
+        return {key: Best(key[1] * value[k], place[k], doubt[k]) for k, key in enumerate(known)}
+
+    def _searched(self, objective: _Objective, values: Array, best: Best, scale: Array) -> Best:
+        """Improve on the `best` of the sampled `values` (row, sample)."""
+        along = self.along
+        record = np.maximum(best.value, 0)  # far away, every field comes to nothing
+        row, sample = _local_maxima(values, along.neighbours, record, scale)
+        starts = Starts(
+            row, values[row, sample], along.arc[sample] + 0j, along.spacing[sample] + 0j
+        )
+        kept = unrepeated(starts, scale)
+        starts, sample = starts.take(kept), sample[kept]
+        path = along.path[sample]
+
+        def on_paths(searches: Index, arcs: Points) -> Array:
+            points = along.paths.located(path[searches, None], arcs.real)
+            return objective.at(starts.group[searches], points)
+
+        found = maximize(on_paths, starts, record, scale)
+        places = along.paths.located(path, found.place.real)
+        best = best_of_groups(best, starts.group, found._replace(place=places))
+
+        # The best sample near a maximum may lie on a path, while the maximum lies just off it.
+        winners = found.value >= best.value[starts.group]
+        leaving = [(starts._replace(value=found.value, place=found.place), sample, winners)]
+        row, sample = _local_maxima(values, self.neighbours, record, scale)
+        starts = Starts(row, values[row, sample], self.points[sample], self.spacing[sample])
+        on_path = sample < len(along.arc)
+        arcs = along.arc[np.where(on_path, sample, 0)]
+        leaving.append((starts._replace(place=arcs), sample, on_path))
+        off_paths = [
+            self._off_path(objective, each.take(which), samples[which], scale)
+            for each, samples, which in leaving
+        ]
+        starts = Starts(*map(np.concatenate, zip(starts.take(~on_path), *off_paths, strict=True)))
+        starts = starts.take(unrepeated(starts, scale))
+
+        def in_open(searches: Index, points: Points) -> Array:
+            return objective.at(starts.group[searches], points)
+
+        found = maximize(in_open, starts, np.maximum(best.value, 0), scale)
+        return best_of_groups(best, starts.group, found)
+
+    def _off_path(self, objective: _Objective, on: Starts, sample: Index, scale: Array) -> Starts:
+        """Return a start beside each arc length `on` a path, if the objective is higher there."""
+        kept = unrepeated(on, scale)
+        on, sample = on.take(kept), sample[kept]
+        distance = self.along.spacing[sample, None] * _OFF_PATH  # (start, trial)
+        paths, path = self.along.paths, self.along.path[sample, None]
+        # The path around a force is far smaller than the distances that matter there.
+        around_force = paths.outlines.radius[path] == self.beside_force
+        distance = np.where(around_force, self.beside_force * 10.0 ** np.arange(1, 7), distance)
+        points = paths.located(path, on.place.real[:, None], distance)
+        values = objective.at(on.group, points)
+        trial = np.argmax(values, axis=1)
+        spacing = np.abs(pick(distance, trial)) * (0.5 + 0.5j)
+        beside = Starts(on.group, pick(values, trial), pick(points, trial), spacing)
+        return beside.take(beside.value > on.value + 1e-9 * scale[on.group])
 
 
-def _gathered(
-    evaluate: Evaluate,
-    sought: Sequence[Sought],
-    shape: tuple[int, ...],
-    row: Indices,
-    points: Points,
-) -> Array:
-    """Return each row's values at its own points. Each distinct point is evaluated once."""
-    distinct, number = np.unique(points.ravel(), return_inverse=True)
-    key, case = np.divmod(np.repeat(row, points.shape[1]), math.prod(shape))
-    found = np.empty(points.size)
-    for first in range(0, len(distinct), _POINTS_AT_ONCE):
-        fields = evaluate(distinct[first : first + _POINTS_AT_ONCE])
-        batch = np.flatnonzero((number >= first) & (number < first + _POINTS_AT_ONCE))
-        for k, (name, sign) in enumerate(sought):
-            own = batch[key[batch] == k]
-            found[own] = sign * _by_case(fields[name], shape)[case[own], number[own] - first]
-    return found.reshape(points.shape)
-
-
-def _by_case(field: Array, shape: tuple[int, ...]) -> Array:
-    return np.broadcast_to(field, (*shape, field.shape[-1])).reshape(-1, field.shape[-1])
-
-
-def _rings(load: Load, turn: Array, near: float, far: float) -> tuple[Points, Array]:
-    """Return the load's centre and rings on both sides of its outline, and their spacings."""
-    half = abs(load.rim(np.zeros(1), np.zeros(1)).item()) / math.sqrt(2)
-    near = min(near, half / 2) if half else near
-    outward = near * np.exp(np.arange(0, math.log(far / near), _RING_STEP))
-    outward = np.concatenate([-outward[outward < half], outward]).repeat(len(turn))
-    points = np.append(0, load.rim(outward, np.resize(turn, len(outward))))
-    return centre(load).item() + points, np.append(max(half, near), np.abs(outward)) / 4
-
-
-def _lattice(loads: Sequence[Load]) -> tuple[Points, Array]:
-    centres = np.array([centre(load).item() for load in loads])
-    x, y = (np.linspace(a.min(), a.max(), _LATTICE) for a in (centres.real, centres.imag))
-    points = np.setdiff1d(x[:, None] + 1j * y, centres)
-    return points, np.full(len(points), max(x[1] - x[0], y[1] - y[0]) / 2)
+def _local_maxima(
+    values: Array, neighbours: Index, record: Array, scale: Array
+) -> tuple[Index, Index]:
+    """Return the row and sample of each local maximum that is worth a search."""
+    highest, lowest = np.full((2, len(values), len(neighbours)), np.nan)
+    for neighbour in neighbours.T:
+        beside = values[:, neighbour]
+        highest, lowest = np.fmax(highest, beside), np.fmin(lowest, beside)
+    own = values[:, : len(neighbours)]
+    row, sample = np.nonzero(
+        (own >= highest) & promising(own, lowest, record[:, None], scale[:, None])
+    )
+    return row, sample

@@ -6,7 +6,7 @@ radius is an even function of the probe's number at an edge, and stencils are mi
 
 import itertools
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache, reduce
 
 import numpy as np
@@ -42,12 +42,7 @@ class RadialSearch:
         self.probes: Points = joined(loads, runs)
         self.stops = np.cumsum([run.shape[-1] for run in runs])
 
-    def best(
-        self,
-        sought: Sequence[Sought],
-        fields: Mapping[str, Array],
-        evaluate: Callable[[Points], Mapping[str, Array]],
-    ) -> dict[Sought, Best]:
+    def best(self, sought: Sequence[Sought], fields: Mapping[str, Array]) -> dict[Sought, Best]:
         """Return each extreme, given the fields at the probes."""
         shape = np.broadcast_shapes(*(field.shape for field in fields.values()))
         radii = _by_probe(self.probes, shape)

@@ -5,33 +5,43 @@ square of the settlement's. The work of a pressure is a flux through its outline
 the gradient of the field with a further λ⁻².
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from soilsweep.models.base import Problem
 from soilsweep.models.surface import stations
-from soilsweep.models.surface.influence import Influence, Operator, Term
-from soilsweep.models.surface.loads import Load, Patch
+from soilsweep.models.surface.footprints import Footprints
+from soilsweep.models.surface.influence import Influence, Term
+from soilsweep.models.surface.loads import gross_force
 from soilsweep.models.surface.model import model_of
-from soilsweep.models.surface.solver import grid_for
+from soilsweep.models.surface.plane_samples import Resolution, outline_segments
+from soilsweep.models.surface.radial_tables import RadialTables
+from soilsweep.models.surface.solver import finest_length, grid_for
 from soilsweep.models.surface.spectrum import Kernel, wavenumbers_of
 from soilsweep.models.surface.stations import Points
-from soilsweep.numerics.cases import within
+from soilsweep.numerics.cases import net_of, within
+from soilsweep.numerics.outlines import gauss
+from soilsweep.numerics.rows import Index
 from soilsweep.parameters import Array
 
 _POWERS = {"w": 0, "gradient": 2}
+_VALUES = {name: Term("squared", power) for name, power in _POWERS.items()}
+_SLOPES = {
+    f"{name} {axis}": Term("squared", power - 2, axis)
+    for name, power in _POWERS.items()
+    for axis in ("x", "y")
+}
 _SAMPLES_AT_ONCE = 1_000_000
-_SCAN = 8192  # points of an outline at which its meetings with other loads are looked for
-_TANH_SINH = np.linspace(-2.6, 2.6, 41)
+_GAUSS_POINTS = 6  # on each segment of an outline
 
 
-class _Rule(NamedTuple):
-    """Points, and the weights of operators there, that average a field over a load."""
+class _FluxRule(NamedTuple):
+    """Points on the outlines. Summed over one load's, the flux gives the mean over its area."""
 
+    load: Index
     points: Points
-    weights: dict[Operator, Array]
+    inward: Points  # the inward normal, times the point's length of outline over the area
 
 
 def roughness(problem: Problem) -> Array:
@@ -43,56 +53,68 @@ def roughness(problem: Problem) -> Array:
 
 def _for_one_geometry(problem: Problem) -> Array:
     loads, found = problem.loads, np.empty(problem.shape)
-    rules = [_rule(load, loads, symmetric="r" in problem.at) for load in loads]
-    centres = stations.joined(loads, [stations.centre(load) for load in loads])
-    grid = grid_for(problem, model_of(problem).length(problem), centres, level=1)
-    influences = [Influence(grid, loads, rule.points, _terms(rule)) for rule in rules]
-    width = len(grid) + max(rule.points.shape[-1] for rule in rules)
-    for region in stations.sharing_geometry(problem, _SAMPLES_AT_ONCE // width):
+    footprints, length = Footprints.of(loads), model_of(problem).length(problem)
+    grid = grid_for(problem, length, footprints.centre, level=1)
+    forces = np.flatnonzero([not load.sizes for load in loads])
+    at_forces = (
+        Influence(grid, loads, footprints.centre[..., forces], _VALUES) if len(forces) else None
+    )
+    finest = finest_length(problem, length) / 8
+    rule = _on_axis(footprints) if "r" in problem.at else _around(footprints, finest)
+    on_axis = (
+        Influence(grid, loads, rule.points, _SLOPES)
+        if "r" in problem.at and len(rule.load)
+        else None
+    )
+    for region in stations.sharing_geometry(
+        problem, _SAMPLES_AT_ONCE // (len(grid) + len(rule.load))
+    ):
         cut = within(region)
         tile = problem.map(cut)
         kernel = Kernel(grid, model_of(tile).settlement_transform(tile, wavenumbers_of(grid)) ** 2)
         kernel.extend_to_long_waves(2)
+        kernels = {"squared": kernel}
+        force = np.stack(np.broadcast_arrays(*(load.force for load in tile.loads)), axis=-1)
         work = dict.fromkeys(_POWERS, np.zeros(()))
-        for load, rule, influence in zip(tile.loads, rules, influences, strict=True):
-            fields = influence.values({"squared": kernel}, cut)
+        if at_forces is not None:
+            for name, values in at_forces.values(kernels, cut).items():
+                work[name] = work[name] + _work(force[..., forces], values)
+        if len(rule.load):
+            if on_axis is not None:
+                slopes = on_axis.values(kernels, cut)
+            else:
+                slopes = RadialTables(kernels, tile.loads, _SLOPES, 1e-8 * finest).values(
+                    rule.points
+                )
             for name in _POWERS:
-                mean = sum((w * fields[f"{name} {key}"]).sum(-1) for key, w in rule.weights.items())
-                work[name] = work[name] + np.where(load.force == 0, 0, load.force * mean)
-        found[region] = np.where(work["w"] == 0, 0, work["gradient"] / work["w"])  # unloaded
+                flux = (
+                    rule.inward.real * slopes[f"{name} x"] + rule.inward.imag * slopes[f"{name} y"]
+                )
+                work[name] = work[name] + _work(force[..., rule.load], flux)
+        # No loads can do more work than all of them at one point.
+        under_force = grid.step / (2 * np.pi) * (kernel.on_grid @ grid.wavenumbers**2)
+        unloaded = net_of(work["w"], gross_force(tile.loads) ** 2 * under_force) == 0
+        found[region] = np.where(unloaded, 0, work["gradient"] / work["w"])
     return found
 
 
-def _terms(rule: _Rule) -> dict[str, Term]:
-    return {
-        f"{name} {operator}": Term("squared", power - (0 if operator == "value" else 2), operator)
-        for name, power in _POWERS.items()
-        for operator in rule.weights
-    }
+def _work(force: Array, displacement: Array) -> Array:
+    return np.asarray(np.where(force == 0, 0, force * displacement).sum(axis=-1))
 
 
-def _rule(load: Load, loads: Sequence[Load], symmetric: bool) -> _Rule:
-    if not isinstance(load, Patch):
-        return _Rule(stations.centre(load), {"value": np.ones(1)})
-    turn, share = (np.zeros(1), np.ones(1)) if symmetric else _around(load, loads)
-    flux = -load.normal(turn) * share / load.area[..., None]
-    points = stations.centre(load) + load.rim(np.zeros(1), turn)
-    return _Rule(points, {"x": flux.real, "y": flux.imag})
+def _on_axis(footprints: Footprints) -> _FluxRule:
+    """Around concentric circles, one point of each will do."""
+    load = np.flatnonzero((footprints.radius > 0).reshape(-1, footprints.shape[-1])[0])
+    radius = footprints.radius[..., load]
+    return _FluxRule(load, radius + 0j, -2 / radius + 0j)
 
 
-def _around(load: Patch, loads: Sequence[Load]) -> tuple[Array, Array]:
-    """Return turns and weights, crowded toward corners and where other loads cross or pass."""
-    turn = np.arange(_SCAN) / _SCAN
-    outline = stations.centre(load) + load.rim(np.zeros(1), turn)
-    breaks = [np.linspace(0, 1, 5)]
-    for other in loads:
-        clearance = other.clearance(*stations.offsets(other, outline)).ravel()
-        before, after = np.roll(clearance, 1), np.roll(clearance, -1)
-        lowest = np.minimum(before, after) >= clearance
-        breaks.append(turn[lowest & (before + after - 2 * clearance > 1e-9 * clearance.max())])
-    edges = np.unique(np.concatenate(breaks))[:, None]
-    inner = np.tanh(np.pi / 2 * np.sinh(_TANH_SINH))
-    weights, length = np.cosh(_TANH_SINH) * (1 - inner**2), np.diff(edges, axis=0)
-    return (edges[:-1] + length * (1 + inner) / 2).ravel(), (
-        length * weights / weights.sum()
-    ).ravel()
+def _around(footprints: Footprints, finest: float) -> _FluxRule:
+    footprints = footprints.map(np.ravel)
+    load, start, length = outline_segments(Resolution(footprints, finest))
+    fractions, weights = gauss(_GAUSS_POINTS)
+    arc = (start[:, None] + length[:, None] * fractions).ravel()
+    load = np.repeat(load, _GAUSS_POINTS)
+    own = footprints[load]
+    inward = -own.normal(arc) * np.outer(length, weights).ravel() / own.area
+    return _FluxRule(load, own.on_outline(arc), inward)

@@ -1,5 +1,6 @@
 """Fields, extremes and errors of a model on a plane, refined case by case until accurate."""
 
+import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property, reduce
 from typing import Any
@@ -9,22 +10,27 @@ from numpy.typing import NDArray
 
 from soilsweep.models.base import Problem, Solution, tolerance_of
 from soilsweep.models.surface import stations
+from soilsweep.models.surface.footprints import Footprints
 from soilsweep.models.surface.influence import Influence
+from soilsweep.models.surface.loads import Circle, gross_force
 from soilsweep.models.surface.model import Spectrum, model_of
 from soilsweep.models.surface.plane_search import PlaneSearch
 from soilsweep.models.surface.radial_search import RadialSearch
+from soilsweep.models.surface.radial_tables import RadialTables
 from soilsweep.models.surface.stations import Points
 from soilsweep.numerics import hankel
 from soilsweep.numerics.cases import Region, Selector, where, within
 from soilsweep.numerics.hankel import Grid
-from soilsweep.numerics.peaks import Best, Sought
+from soilsweep.numerics.peaks import Best, Sought, best_of
 from soilsweep.parameters import Array
 from soilsweep.status import Status, flag
 
 _STEP = 0.14  # in ln λ; each level of refinement halves it, and widens the band tenfold each way
+_PLANE_STEP = 0.11  # a search costs far more than the finer grid that saves repeating it
 _LEVELS = 6
 _TILE = 300_000  # samples of a kernel: enough to outweigh Python, few enough for the cache
 _PLANE_TILE = 3_000_000  # on a plane, each tile pays for the matrices of its own search
+_PLANE_CASES = 32  # and each of its cases is evaluated wherever any of them searches
 _POINTS_AT_ONCE = 3_000
 
 Results = dict[Any, NDArray[Any]]  # by field name, by `Sought`, or "error" and "unsolvable"
@@ -36,7 +42,9 @@ def solve_surface(problem: Problem, length: Array) -> Solution:
     names = [output.name for output in problem.model.outputs(problem) if output.field]
     fields = np.empty((len(names), *problem.shape, len(stations.requested(problem))))
     results: Results = dict(zip(names, fields, strict=True))
-    at_once = max(1, _POINTS_AT_ONCE // _points_searched(problem))
+    at_once = 1
+    if "r" in problem.at:
+        at_once = max(1, _POINTS_AT_ONCE // (len(problem.at["r"]) + 50 * len(problem.loads)))
     for region in stations.by_geometry(problem, at_once):
         cut = within(region)
         _Pass(problem.map(cut), cut(length), 0).solve_into(results, problem.shape, region)
@@ -54,18 +62,25 @@ def grid_for(problem: Problem, length: Array, points: Points, level: int) -> Gri
     """Return wavenumbers that span the cases' lengths, the loads, and the distances to `points`."""
     shortest, longest = _span(length)
     shortest = min(shortest, _cutoff(problem))
-    step, (low, high) = _STEP / 2**level, model_of(problem).band
+    step = (_STEP if "r" in problem.at else _PLANE_STEP) / 2**level
+    low, high = model_of(problem).band
     lowest, highest = low / longest / 10**level, high / shortest * 10**level
     for load in problem.loads:
-        x, y = stations.offsets(load, points)
+        footprint = Footprints.of([load])
+        offset = footprint.offset(points)
         sizes = [float(extreme) for size in load.sizes for extreme in (size.min(), size.max())]
         lowest = min(
-            lowest, 1e-3 / max(np.hypot(x, y).max(), 1e-20), *(low / size for size in sizes)
+            lowest, 1e-3 / max(np.abs(offset).max(), 1e-20), *(low / size for size in sizes)
         )
-        clearance = load.clearance(x, y)
+        clearance = footprint.clearance(offset)
         nearest = clearance.min(where=clearance > 0, initial=np.inf)
         highest = max(highest, hankel.reach(step) / nearest, *(high / size for size in sizes))
     return Grid.covering(max(lowest, 1e-30), min(highest, 1e22), step)
+
+
+def finest_length(problem: Problem, length: Array) -> float:
+    """Return the shortest length over which any case's fields vary beside a straight edge."""
+    return min(_span(model_of(problem).finest_length(problem, length))[0], _cutoff(problem))
 
 
 def _span(length: Array) -> tuple[float, float]:
@@ -76,12 +91,6 @@ def _span(length: Array) -> tuple[float, float]:
 def _cutoff(problem: Problem) -> float:
     lengths = problem.ground.cutoff_length()
     return max(float(lengths.min(where=lengths > 0, initial=np.inf)), 1e-14)
-
-
-def _points_searched(problem: Problem) -> int:
-    return len(stations.requested(problem)) + len(problem.loads) * (
-        50 if "r" in problem.at else 1500
-    )
 
 
 def _refine(problem: Problem, length: Array, results: Results, target: float) -> None:
@@ -107,11 +116,14 @@ class _Pass:
         shortest, longest = _span(length)
         cutoff = _cutoff(problem)
         near, far = min(model.detail[0] * shortest, cutoff), model.detail[1] * longest
-        self.search = (
-            RadialSearch(problem.loads, near, far, level, jumps=cutoff < np.inf)
-            if "r" in problem.at
-            else PlaneSearch(problem.loads, near, far)
-        )
+        self.search: RadialSearch | PlaneSearch
+        if "r" in problem.at:
+            self.search = RadialSearch(problem.loads, near, far, level, jumps=cutoff < np.inf)
+        else:
+            jumps = bool(model.local_response(problem).any())
+            self.search = PlaneSearch(
+                problem.loads, finest_length(problem, length) / 2, 30 * far, jumps
+            )
         self.grid = grid_for(problem, length, self.requested, level)
         self.at_probes = self.influence(self.search.probes)
 
@@ -136,7 +148,9 @@ class _Pass:
                 yield self.stored(self.requested[start : start + count])
 
     def solve_into(self, results: Results, shape: tuple[int, ...], region: Region) -> None:
-        if "r" in self.problem.at and len(self.requested) < _POINTS_AT_ONCE:
+        if isinstance(self.search, PlaneSearch):
+            limit = min(_PLANE_CASES, _PLANE_TILE // (len(self.search.points) * len(self.terms)))
+        elif len(self.requested) < _POINTS_AT_ONCE:
             limit = _TILE // len(self.grid)
         else:
             limit = _PLANE_TILE // (len(self.grid) + self.search.probes.shape[-1] * len(self.terms))
@@ -150,56 +164,75 @@ class _Pass:
         problem = self.problem.map(cut)
         model = model_of(problem)
         spectrum = model.spectrum(problem, self.grid)
-
-        def evaluate(influence: Influence) -> dict[str, Array]:
-            terms = influence.values(spectrum.kernels, cut)
-            return model.fields(problem, terms) | model.measures(problem, terms)
-
-        probed = evaluate(self.at_probes)
-        sought = [(name, 1) for name in probed] + [(name, -1) for name in self.reported]
-        best = self.search.best(sought, probed, lambda points: evaluate(self.influence(points)))
+        gross = gross_force(problem.loads)
+        units = model.natural_units(problem, cut(self.length))
+        least_scales = _least_scales(problem, cut(self.length), units)
+        best = self.extremes(problem, spectrum, cut, least_scales)
         errors, pieces = self.at_probes.errors(spectrum.aliasing, cut), []
         for influence in self.batches():
             pieces.append(model.fields(problem, influence.values(spectrum.kernels, cut)))
             more = influence.errors(spectrum.aliasing, cut)
             errors |= {name: np.maximum(errors[name], more[name]) for name in more}
-        results: Results = {"error": self.error(problem, cut(self.length), spectrum, errors, best)}
+        terms = {n: (e + gross * spectrum.doubts.get(n, 0))[..., None] for n, e in errors.items()}
+        field_errors = model.fields(problem, terms)
+        relative = [spectrum.error + 1e-8]  # above what the filter and the quadrature leave
+        for name, least_scale in least_scales.items():
+            own = [found for (key, _), found in best.items() if key == name]
+            error = np.abs(field_errors[name][..., 0]) if name in field_errors else np.zeros(())
+            relative.append(_relative(error, own, gross * units[name], least_scale))
+        results: Results = {"error": reduce(np.maximum, relative)}
         for name in self.reported:
             parts = [piece[name] for piece in pieces]
             results[name] = np.concatenate(parts, axis=-1) if len(parts) > 1 else parts[0]
-        for name, sign in sought:
-            found = best[name, sign]
+        for (name, sign), found in best.items():
             if name in self.reported:
                 found = found.no_worse_than(results[name], self.requested, sign)
             results[name, sign], results[name, sign, "place"] = found.value, found.place + 0j
         return results | {"unsolvable": spectrum.unsolvable}
 
-    def error(
-        self,
-        problem: Problem,
-        length: Array,
-        spectrum: Spectrum,
-        errors: Mapping[str, Array],
-        best: Mapping[Sought, Best],
-    ) -> Array:
-        """Return the largest error of any field, relative to its peak or its natural unit."""
-        force = sum(np.abs(load.force) for load in problem.loads)
-        terms = {n: (e + force * spectrum.doubts.get(n, 0))[..., None] for n, e in errors.items()}
-        model = model_of(problem)
-        fields, units = model.fields(problem, terms), model.natural_units(problem, length)
-        shares = [spectrum.error + 1e-8]  # above what the filter and the outline's rule leave
-        for name in self.reported:
-            sizes = [np.abs(best[name, sign].value) for sign in (1, -1)]
-            peak, natural = np.maximum(*sizes), force * units[name]
-            # Loads that cancel leave a peak of rounding, which is no scale.
-            scale = np.where(np.isfinite(peak) & (peak > 1e-9 * natural), peak, natural)
-            scale = np.fmax(scale, np.minimum(*sizes))
-            missed = np.maximum(best[name, 1].doubt, best[name, -1].doubt)
-            shares.append(np.where(force == 0, 0, (np.abs(fields[name][..., 0]) + missed) / scale))
-        for name in {name for name, _ in best}.difference(self.reported):
-            found = best[name, 1]
-            shares.append(np.where(found.value > 0, found.doubt / found.value, 0))
-        return reduce(np.maximum, shares)
+    def extremes(
+        self, problem: Problem, spectrum: Spectrum, cut: Selector, least_scales: Mapping[str, Array]
+    ) -> dict[Sought, Best]:
+        """Return the least and greatest of each field, and the greatest of each other measure."""
+        model, search = model_of(problem), self.search
+
+        def combined(terms: Mapping[str, Array]) -> dict[str, Array]:
+            return model.fields(problem, terms) | model.measures(problem, terms)
+
+        probed = combined(self.at_probes.values(spectrum.kernels, cut))
+        sought = [(name, 1) for name in probed] + [(name, -1) for name in self.reported]
+        if isinstance(search, RadialSearch):
+            return search.best(sought, probed)
+        known = {}
+        for name, sign in sought:
+            field = probed[name]
+            if name in model.odd_fields:  # across a force, it is infinite with both signs
+                field = np.where(np.isinf(field), sign * np.inf, field)
+            known[name, sign] = best_of(field, search.probes, sign)
+        tables = RadialTables(spectrum.kernels, problem.loads, self.terms, search.beside_force)
+        return search.best(known, least_scales, lambda points: combined(tables.values(points)))
+
+
+def _least_scales(problem: Problem, length: Array, units: Mapping[str, Array]) -> dict[str, Array]:
+    """Return the least size against which each field's error is judged.
+
+    It follows the sizes of the loads, because those that cancel leave a peak of mere rounding. Of
+    a wide load, only the part within about one `length` counts.
+    """
+    force = np.zeros(())
+    for load in problem.loads:
+        within_reach = math.prod(np.minimum(length / size, 1) for size in load.sizes)
+        if isinstance(load, Circle):
+            within_reach = within_reach**2
+        force = force + np.abs(load.force) * within_reach
+    return {name: 1e-3 * force * unit for name, unit in units.items()}
+
+
+def _relative(error: Array, extremes: list[Best], natural: Array, least_scale: Array) -> Array:
+    """Return a field's error, with that of the search, relative to its peak or its natural size."""
+    error = error + reduce(np.maximum, (found.doubt for found in extremes))
+    sizes = (np.where(np.isinf(found.value), natural, np.abs(found.value)) for found in extremes)
+    return np.where(natural == 0, 0, error / reduce(np.maximum, sizes, least_scale))
 
 
 def _solution(problem: Problem, results: Results) -> Solution:

@@ -11,7 +11,7 @@ from soilsweep.models.base import Extremes, Problem, least_governs
 from soilsweep.models.surface.loads import Load
 from soilsweep.numerics.cases import Region, tiles
 from soilsweep.numerics.peaks import Best
-from soilsweep.parameters import Array, Number
+from soilsweep.parameters import Number
 
 Points = NDArray[Any]
 
@@ -35,17 +35,6 @@ def extremes(problem: Problem, least: Best, greatest: Best) -> Extremes:
     if "r" in problem.at:
         return Extremes(low, high, {"r": np.abs(place.real)}, negative)
     return Extremes(low, high, {"x": place.real, "y": place.imag}, negative)
-
-
-def centre(load: Load) -> Points:
-    return np.asarray(load.x + 1j * load.y)[..., None]
-
-
-def offsets(load: Load, points: Points) -> tuple[Array, Array]:
-    """Return x and y from a load's centre: zero for a point that is on it but for rounding."""
-    offset = points - centre(load)
-    offset = np.where(np.abs(offset) <= 1e-12 * np.abs(centre(load)), 0, offset)
-    return offset.real, offset.imag
 
 
 def geometry_shape(loads: Sequence[Load]) -> tuple[int, ...]:

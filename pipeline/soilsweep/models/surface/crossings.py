@@ -1,0 +1,72 @@
+"""Where the outlines of loads cross each other."""
+
+import numpy as np
+
+from soilsweep.models.surface.footprints import Footprints
+from soilsweep.models.surface.stations import Points
+from soilsweep.numerics.rows import Index
+from soilsweep.parameters import Array, Mask
+
+_SIDES = np.array([[1], [-1]])
+
+
+def overlapping(footprints: Footprints) -> Mask:
+    """Return, for each two of a list of areas, whether their bounding boxes meet."""
+    apart = footprints.centre[:, None] - footprints.centre
+    reach_x, reach_y = footprints.half_x + footprints.radius, footprints.half_y + footprints.radius
+    meet = np.abs(apart.real) <= reach_x[:, None] + reach_x
+    meet &= np.abs(apart.imag) <= reach_y[:, None] + reach_y
+    areas = footprints.area > 0
+    return np.asarray(meet & areas & areas[:, None] & ~np.eye(len(areas), dtype=bool))
+
+
+def crossings(footprints: Footprints) -> tuple[Index, Array]:
+    """Return the load and the arc length of each point at which another outline meets its own."""
+    first, second = np.nonzero(overlapping(footprints))
+    one, other = footprints[first], footprints[second]
+    points = np.concatenate(  # (candidate, pair), NaN where there is none
+        [
+            _on_horizontal_sides(one, other),
+            _transposed(_on_horizontal_sides(_turned(one), _turned(other))),
+            _of_circles(one, other),
+        ]
+    )
+    real = ~np.isnan(points)
+    loads = np.concatenate([np.broadcast_to(each, real.shape)[real] for each in (first, second)])
+    return loads, footprints[loads].arc_to(np.tile(points[real], 2))
+
+
+def _on_horizontal_sides(rectangle: Footprints, other: Footprints) -> Points:
+    y = rectangle.centre.imag + _SIDES * rectangle.half_y  # (side, pair)
+    height = np.abs(y - other.centre.imag)
+    half_chord = np.where(
+        other.is_rectangle,
+        np.where(height <= other.half_y, other.half_x, np.nan),
+        np.sqrt(other.radius**2 - height**2),
+    )
+    x = other.centre.real + _SIDES[:, None] * half_chord  # (end of the chord, side, pair)
+    on_side = rectangle.is_rectangle & (np.abs(x - rectangle.centre.real) <= rectangle.half_x)
+    return np.where(on_side, x + 1j * y, np.nan).reshape(4, y.shape[1])
+
+
+def _of_circles(one: Footprints, other: Footprints) -> Points:
+    apart = other.centre - one.centre
+    distance = np.abs(apart)
+    along = (distance**2 + one.radius**2 - other.radius**2) / (2 * distance)
+    across = _SIDES * np.sqrt(one.radius**2 - along**2)
+    points = one.centre + (along + 1j * across) * apart / distance
+    return np.where((one.radius > 0) & (other.radius > 0), points, np.nan)
+
+
+def _turned(footprints: Footprints) -> Footprints:
+    """Swap x and y."""
+    return Footprints(
+        centre=_transposed(footprints.centre),
+        half_x=footprints.half_y,
+        half_y=footprints.half_x,
+        radius=footprints.radius,
+    )
+
+
+def _transposed(points: Points) -> Points:
+    return np.asarray(points.imag + 1j * points.real)

@@ -1,0 +1,174 @@
+"""The effect of loads at some stations, as weighted sums of functions of distance.
+
+A near area is integrated along its outline. A far one is a few forces, by Gauss's rule.
+"""
+
+from collections.abc import Collection, Iterator, Mapping
+from functools import cache
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from soilsweep.models.surface.footprints import Footprints
+from soilsweep.models.surface.stations import Points
+from soilsweep.numerics import outlines
+from soilsweep.numerics.outlines import Outline, gauss
+from soilsweep.numerics.rows import Index
+from soilsweep.parameters import Array, Mask
+
+Operator = Literal["value", "x", "y", "deviator", "twist"]
+Source = Literal["force", "outline"]
+
+# The order of the Bessel function that each operator leads to, and the power of λ that it adds.
+FORMS: Mapping[Source, Mapping[Operator, tuple[int, int]]] = {
+    "force": {"value": (0, 2), "x": (1, 3), "y": (1, 3), "deviator": (2, 4), "twist": (2, 4)},
+    "outline": {"value": (1, 1), "x": (0, 2), "y": (0, 2), "deviator": (1, 3), "twist": (1, 3)},
+}
+
+_PANEL, _PANEL_STEPS = 1.12, 10  # a panel of an outline spans at most this in ln ρ, and in steps
+_GAUSS_ERROR = 2e-9  # of a far area's own effect; n points a side leave (size / 2 distance)^2n
+_GAUSS_COUNTS = (2, 3, 4)
+_PAIRS_AT_ONCE = 6_000
+
+
+class Distances(NamedTuple):
+    """From stations to the points of a rule: each distance, and its weight for each operator."""
+
+    station: Index
+    rho: Array
+    weights: dict[Operator, Array]
+
+
+class Quadrature(NamedTuple):
+    """For some stations, the sums and what acts only right under the loads."""
+
+    sums: dict[Source, Distances]
+    pressure: Array  # the loads' own, at each station
+    on_force: Array  # the point forces that each station lies exactly under
+
+
+def batches(stations: int, loads: int, most: int) -> Iterator[slice]:
+    """Divide stations so that the sums of each batch stay small."""
+    size = max(1, min(most, _PAIRS_AT_ONCE // loads))
+    return (slice(first, first + size) for first in range(0, stations, size))
+
+
+def quadrature(
+    footprints: Footprints,
+    forces: Array,
+    points: Points,
+    operators: Collection[Operator],
+    step: float,
+) -> Quadrature:
+    """Return the rules for `points`. The loads' arrays broadcast to (station, load)."""
+    offset = footprints.offset(points[:, None])
+    distance = np.abs(offset)
+    pairs = footprints.map(lambda array: np.broadcast_to(array, offset.shape))
+    forces = np.broadcast_to(forces, offset.shape)
+    is_point = footprints.area == 0
+    count = _gauss_count(footprints, distance)
+
+    point_loads = is_point & (distance > 0)
+    far = [_of_forces(_stations(point_loads), offset[point_loads], forces[point_loads], operators)]
+    near, pressure = [], np.zeros(len(points))
+    for rectangles, shaped in ((True, footprints.is_rectangle), (False, footprints.radius > 0)):
+        for n in _GAUSS_COUNTS if shaped.any() else ():
+            if (chosen := shaped & (count == n)).any():
+                nodes, weights = _gauss_rule(pairs, chosen, n, rectangles)
+                station = np.tile(_stations(chosen), len(weights))
+                offsets, parts = offset[chosen] - nodes, forces[chosen] * weights
+                far.append(_of_forces(station, offsets.ravel(), parts.ravel(), operators))
+        if (chosen := shaped & (count == 0)).any():
+            own, station, force = pairs[chosen], _stations(chosen), forces[chosen]
+            outline = _outline(own, offset[chosen], rectangles, min(_PANEL, _PANEL_STEPS * step))
+            near.append(_of_outline(outline, station, force, operators))
+            pressure += np.bincount(
+                station, force * own.cover(offset[chosen]) / own.area, len(points)
+            )
+    parts_of: dict[Source, list[Distances]] = {"force": far, "outline": near}
+    sums = {
+        source: _joined(parts, operators)
+        for source, parts in parts_of.items()
+        if any(len(part.rho) for part in parts)
+    }
+    return Quadrature(sums, pressure, np.sum(forces, axis=1, where=is_point & (distance == 0)))
+
+
+def _gauss_count(footprints: Footprints, distance: Array) -> Index:
+    """Return how many points a side each (station, load) needs, or 0 to use the outline."""
+    count = np.zeros(distance.shape, dtype=np.intp)
+    if distance.shape[1] == 1:  # a second kind of sum would cost more than it saves
+        return count
+    size = np.maximum(np.maximum(footprints.half_x, footprints.half_y), footprints.radius)
+    for n in reversed(_GAUSS_COUNTS):
+        count[distance > footprints.circumradius + size / (2 * _GAUSS_ERROR ** (0.5 / n))] = n
+    return count
+
+
+def _gauss_rule(pairs: Footprints, chosen: Mask, n: int, rectangles: bool) -> tuple[Points, Array]:
+    """Return the offsets (node, pair) and the weights (node, 1) of a rule of degree 2n − 1."""
+    nodes, weights = _unit_rule(n, rectangles)
+    if rectangles:
+        return nodes.real * pairs.half_x[chosen] + 1j * nodes.imag * pairs.half_y[chosen], weights
+    return nodes * pairs.radius[chosen], weights
+
+
+@cache
+def _unit_rule(n: int, square: bool) -> tuple[Points, Array]:
+    if square:
+        points, weights = gauss(n)
+        along = 2 * points - 1
+        nodes, products = along[:, None] + 1j * along, np.outer(weights, weights)
+    else:
+        areas, weights = gauss((n + 1) // 2)
+        nodes = np.sqrt(areas)[:, None] * np.exp(1j * np.pi * (np.arange(2 * n) + 0.5) / n)
+        products = np.outer(weights, np.full(2 * n, 0.5 / n))
+    return nodes.reshape(-1, 1), products.reshape(-1, 1)
+
+
+def _stations(pairs: Mask) -> Index:
+    return np.repeat(np.arange(len(pairs)), pairs.sum(axis=1))
+
+
+def _outline(footprints: Footprints, offset: Points, rectangles: bool, panel: float) -> Outline:
+    x, y = offset.real, offset.imag
+    if rectangles:
+        return outlines.rectangle(x, y, 2 * footprints.half_x, 2 * footprints.half_y, panel)
+    return outlines.circle(x, y, footprints.radius, panel)
+
+
+def _of_forces(
+    station: Index, offset: Points, force: Array, operators: Collection[Operator]
+) -> Distances:
+    rho = np.abs(offset)
+    weights: dict[Operator, Array] = {"value": force}
+    if set(operators) != {"value"}:
+        cosine, sine = offset.real / rho, offset.imag / rho
+        weights["x"], weights["y"] = -force * cosine, -force * sine
+        weights["deviator"] = force * (0.5 - cosine * cosine)
+        weights["twist"] = weights["x"] * sine
+    return Distances(station, rho, weights)
+
+
+def _of_outline(
+    outline: Outline, station: Index, force: Array, operators: Collection[Operator]
+) -> Distances:
+    """The outline's own `station` counts the pairs that `station` and `force` list."""
+    force = force[outline.station]
+    per_unit_force: dict[Operator, Array] = {
+        "value": outline.flux,
+        "x": -outline.normal_x,
+        "y": -outline.normal_y,
+        "deviator": outline.deviator,
+        "twist": outline.twist,
+    }
+    weights = {operator: force * per_unit_force[operator] for operator in operators}
+    return Distances(station[outline.station], outline.rho, weights)
+
+
+def _joined(parts: list[Distances], operators: Collection[Operator]) -> Distances:
+    return Distances(
+        np.concatenate([part.station for part in parts]),
+        np.concatenate([part.rho for part in parts]),
+        {key: np.concatenate([part.weights[key] for part in parts]) for key in operators},
+    )

@@ -1,0 +1,110 @@
+"""Terms at any points, from tables of each case's functions of distance.
+
+`Influence` transforms every point's sums, which pays if many cases share few points. A search
+asks for many points once, so here the kernels are transformed instead, and all loads share them.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from soilsweep.models.surface.footprints import Footprints
+from soilsweep.models.surface.influence import Term, by_force
+from soilsweep.models.surface.loads import Load
+from soilsweep.models.surface.quadrature import FORMS, Distances, Source, batches, quadrature
+from soilsweep.models.surface.spectrum import Kernel
+from soilsweep.models.surface.stations import Points
+from soilsweep.numerics import hankel
+from soilsweep.numerics.interpolation import central_lagrange
+from soilsweep.parameters import Array
+
+_STENCIL = 6
+_POINTS_AT_ONCE = 256
+_MARGIN = 200  # entries by which a table reaches past what has been asked of it
+
+
+class RadialTables:
+    """The terms of cases that share one geometry."""
+
+    def __init__(
+        self,
+        kernels: Mapping[str, Kernel],
+        loads: Sequence[Load],
+        terms: Mapping[str, Term],
+        nearest: float,
+    ) -> None:
+        """A point that is closer than `nearest` to a force, or on it, gets no true value."""
+        self.kernels, self.terms, self.nearest = kernels, terms, nearest
+        self.grid = next(iter(kernels.values())).grid
+        self.operators = list(dict.fromkeys(term.operator for term in terms.values()))
+        self.groups = [
+            (Footprints.of(group.loads).map(np.ravel), group.weights.ravel(), group.force)
+            for group in by_force(loads)
+        ]
+        self.tables: dict[Source, tuple[range, dict[str, Array]]] = {}
+
+    def values(self, points: Points) -> dict[str, Array]:
+        """Return each term, with the `points` along a last axis."""
+        total: dict[str, Array] = dict.fromkeys(self.terms, np.zeros(()))
+        for footprints, weights, force in self.groups:
+            parts = [
+                self._of_batch(footprints, weights, points[batch])
+                for batch in batches(len(points), len(weights), _POINTS_AT_ONCE)
+            ]
+            for name in self.terms:
+                term = np.concatenate([part[name] for part in parts], axis=-1)
+                total[name] = total[name] + (term if force is None else force[..., None] * term)
+        return total
+
+    def _of_batch(self, footprints: Footprints, forces: Array, points: Points) -> dict[str, Array]:
+        rules = quadrature(footprints, forces, points, self.operators, self.grid.step)
+        values = {}
+        for name, term in self.terms.items():
+            kernel = self.kernels[term.kernel]
+            values[name] = np.zeros((*kernel.samples.shape[:-1], len(points)))
+            if kernel.constant is not None:
+                values[name] += kernel.constant[..., None] * rules.pressure
+        for source, distances in rules.sums.items():
+            if source == "force":
+                distances = distances._replace(rho=np.maximum(distances.rho, self.nearest))
+            entries, weights = self._weights(distances, len(points))
+            tables = self._tables(source, entries)
+            for name, term in self.terms.items():
+                own = weights[self.operators.index(term.operator)]
+                values[name] += (tables[name] @ own.T).reshape(values[name].shape)
+        return values
+
+    def _weights(self, distances: Distances, count: int) -> tuple[range, Array]:
+        """Return the entries of the tables that sums need, and weights (operator, point, entry)."""
+        position = np.log(distances.rho) / hankel.table_step(self.grid)
+        floor = np.floor(position)
+        corner = floor.astype(np.intp) - (_STENCIL // 2 - 1)
+        entries = range(corner.min(), corner.max() + _STENCIL)
+        cell = (distances.station * len(entries) + (corner - entries.start)).astype(np.int32)
+        interpolation = csc_array(  # (point and entry, distance)
+            (
+                central_lagrange(position - floor, _STENCIL).ravel(),
+                (cell[:, None] + np.arange(_STENCIL, dtype=np.int32)).ravel(),
+                np.arange(0, _STENCIL * len(cell) + 1, _STENCIL, dtype=np.int32),
+            ),
+            shape=(count * len(entries), len(cell)),
+        )
+        weights = interpolation @ np.stack([distances.weights[key] for key in self.operators], 1)
+        return entries, np.ascontiguousarray(weights.T).reshape(-1, count, len(entries))
+
+    def _tables(self, source: Source, wanted: range) -> dict[str, Array]:
+        """Return each term's table (case, entry), computing it anew if it is too short."""
+        held, tables = self.tables.get(source, (wanted, {}))
+        if not tables or wanted.start < held.start or wanted.stop > held.stop:
+            start, stop = min(held.start, wanted.start), max(held.stop, wanted.stop)
+            held = range(start - _MARGIN, stop + _MARGIN)
+            for name, term in self.terms.items():
+                order, power = FORMS[source][term.operator]
+                samples = self.kernels[term.kernel].on_grid
+                samples = samples.reshape(math.prod(samples.shape[:-1]), -1)
+                tables[name] = hankel.table(self.grid, samples, order, power + term.power, held)
+            self.tables[source] = held, tables
+        part = slice(wanted.start - held.start, wanted.stop - held.start)
+        return {name: table[:, part] for name, table in tables.items()}
