@@ -1,14 +1,17 @@
 """The `soilsweep` command. Each subcommand is a module of `soilsweep.commands`."""
 
 import argparse
+import contextlib
 import io
 import os
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
 from importlib import import_module
+from typing import Any
 
 from soilsweep import __version__
-from soilsweep.errors import UserError
+from soilsweep.errors import SoilsweepWarning, UserError
 from soilsweep.startup import collect_less
 
 COMMANDS = {
@@ -56,7 +59,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     else:
         arguments = parser.parse_args(words, namespace)
     try:
-        return int(arguments.run(arguments))
+        with _plain_warnings():
+            return int(arguments.run(arguments))
     except UserError as mistake:
         print(f"soilsweep: {mistake}", file=sys.stderr)
         return 2
@@ -66,3 +70,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The reader has gone, as with `| head`. Python would complain again when it flushes.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+
+
+@contextlib.contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Print our own warnings once each, without a line of source."""
+    usual, shown = warnings.showwarning, set()
+
+    def show(message: Warning | str, category: type[Warning], *place: Any) -> None:
+        if category is not SoilsweepWarning:
+            usual(message, category, *place)
+        elif str(message) not in shown:
+            shown.add(str(message))
+            print(f"warning: {message}", file=sys.stderr)
+
+    with warnings.catch_warnings(action="always", category=SoilsweepWarning):
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield

@@ -1,4 +1,6 @@
-"""The errors that a user can cause."""
+"""The errors that a user can cause, and the warnings that they must see."""
+
+import warnings
 
 
 class UserError(ValueError):
@@ -15,3 +17,11 @@ class ParameterError(UserError):
         super().__init__(message)
         self.part = part
         self.key = key
+
+
+class SoilsweepWarning(UserWarning):
+    """Something that a user must know about an input or a result. Commands print it plainly."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, SoilsweepWarning, stacklevel=3)

@@ -62,6 +62,7 @@ class Choice:
     options: tuple[str, ...] | tuple[bool, ...] | tuple[int, ...]
     meaning: str
     sweepable: bool = True
+    exact: str | None = None  # a study that leaves the key out is told how far this option differs
 
 
 @dataclass(frozen=True)
@@ -105,9 +106,9 @@ def number(unit: str, meaning: str, default: Any = MISSING, **limits: Any) -> An
     return declare(Number(unit, meaning, **limits), default)
 
 
-def choice(options: tuple[Any, ...], meaning: str, *, sweepable: bool = True) -> Any:
+def choice(options: tuple[Any, ...], meaning: str, **keys: Any) -> Any:
     """Declare a `Choice`, whose default is the first option."""
-    return declare(Choice(options, meaning, sweepable), options[0])
+    return declare(Choice(options, meaning, **keys), options[0])
 
 
 @dataclass(frozen=True)

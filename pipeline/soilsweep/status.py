@@ -21,6 +21,9 @@ class Status(IntEnum):
     DRAW_OUT_OF_RANGE = 9
 
 
+# The structure has no equilibrium, which is worse than any number.
+COLLAPSES = (Status.UNBOUNDED_SETTLEMENT, Status.NO_SUPPORT, Status.UPLIFT_OR_OVERTURNING)
+
 REASONS = {
     Status.NOT_COMPUTED: "not computed",
     Status.OK: "ok",

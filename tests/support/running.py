@@ -15,6 +15,7 @@ import numpy as np
 import soilsweep
 from soilsweep.cli import main
 from soilsweep.study.evaluate import evaluate
+from soilsweep.study.input_warnings import input_warnings
 from soilsweep.study.load import load_study
 from soilsweep.sweep.blocks import Blocks
 from soilsweep.sweep.chunks import write_block
@@ -112,7 +113,9 @@ def stamps(folder, pattern="**/*"):
 
 def stored(study, folder):
     """Store a study's cube as the workflow's jobs do, but without their start-up."""
-    plan = Plan(folder, study_text(load_study(study).resolved), solver_identity())
+    loaded = load_study(study)
+    warnings = loaded.source.without_places(input_warnings(loaded))
+    plan = Plan(folder, study_text(loaded.resolved), solver_identity(), warnings)
     lay_out(plan)
     blocks = Blocks.of(plan.study)
     for number in range(len(blocks)):

@@ -1,13 +1,18 @@
 """Reading positions of a cube, between its values too."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from soilsweep.models.base import least_governs
+from soilsweep.parameters import Array, Mask
 from soilsweep.status import Status
+
+_EXTREME = re.compile(r"(.+)_(?:min|max|peak|peak_\w)")
 
 
 def picked(data: xr.Dataset, picks: Mapping[str, NDArray[np.float64]]) -> xr.Dataset:
@@ -27,8 +32,6 @@ def picked(data: xr.Dataset, picks: Mapping[str, NDArray[np.float64]]) -> xr.Dat
 
 
 def _blended(low: xr.Dataset, high: xr.Dataset, share: Any) -> xr.Dataset:
-    from soilsweep.study.limits import verdict_of
-
     blended = {}
     for name, a in low.variables.items():
         b = high.variables[name]
@@ -50,7 +53,42 @@ def _blended(low: xr.Dataset, high: xr.Dataset, share: Any) -> xr.Dataset:
         blended[name] = xr.Variable(
             a.dims, values.round(12) if name in low.coords else values, a.attrs
         )
-    if "verdict" in blended:
-        blended["verdict"] = blended["verdict"].copy(data=verdict_of(blended["utilisation"].values))
+    for name in [str(name) for name in blended if str(name).endswith("_peak")]:
+        _mend_peak(blended, name.removesuffix("_peak"), low, high, share)
+    if "edge_pulls" in blended:
+        blended["edge_pulls"] = blended["edge_pulls"].copy(
+            data=np.ceil(blended["edge_pulls"].values)
+        )
     coordinates = {name: blended.pop(name) for name in list(blended) if name in low.coords}
     return low.assign_coords(coordinates).assign(blended)
+
+
+def companions(names: Iterable[str], stored: Iterable[str]) -> list[str]:
+    """Return the variables that must be interpolated together with some extremes, to agree."""
+    fields = {found[1] for name in names if (found := _EXTREME.fullmatch(name))}
+    return [name for name in stored if (found := _EXTREME.fullmatch(name)) and found[1] in fields]
+
+
+def _mend_peak(
+    blended: dict[Any, xr.Variable], field: str, low: xr.Dataset, high: xr.Dataset, share: Any
+) -> None:
+    """Where a peak changes sign, interpolate its size: a line through zero would pass anything."""
+    peak, least, greatest = (f"{field}_{end}" for end in ("peak", "min", "max"))
+    if not {least, greatest} <= blended.keys():
+        return
+    a, b = low.variables[peak], high.variables[peak]
+    flips = (a.values < 0) != (b.values < 0)
+    with np.errstate(invalid="ignore"):
+        size = (abs(a) + (abs(b) - abs(a)) * share).values
+    size = np.where(np.isnan(blended[peak].values), np.nan, size)
+    negative = least_governs(blended[least].values, blended[greatest].values)
+
+    def put(name: str, where: Mask, values: Array) -> None:
+        blended[name] = blended[name].copy(data=np.where(where, values, blended[name].values))
+
+    put(peak, flips, np.where(negative, -size, size))
+    put(least, flips & negative, -size)
+    put(greatest, flips & ~negative, size)
+    for place in [name for name in blended if name.startswith(f"{peak}_")]:
+        same_sign = np.where((a.values < 0) == negative, low[place].values, high[place].values)
+        put(place, flips & ~np.isnan(size), same_sign)

@@ -4,7 +4,7 @@ The intervals treat the draws as independent. Sobol points do better than that, 
 err on the wide side.
 """
 
-import warnings
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -12,10 +12,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from soilsweep.analysis.percentiles import percentiles_of, worse_side
 from soilsweep.analysis.tables import beside, column_name, table_of
 from soilsweep.analysis.view import At, CubeLike, View
-from soilsweep.errors import UserError
+from soilsweep.errors import UserError, warn
 from soilsweep.parameters import Array
+from soilsweep.status import COLLAPSES, Status
 
 PERCENTILES = (5.0, 50.0, 95.0)
 TAIL = 0.025
@@ -33,7 +35,9 @@ def risk(
     `pass` is the probability of passing all limits and `pass_w` that of passing one, each with the
     `_low` and `_high` ends of its 95% Clopper-Pearson interval. A draw without an answer does not
     pass. Percentiles (`w_peak_p95`) are those of `variables`, a field meaning the size of its
-    peak, and leave such draws out; `left_out` counts them. The rest is as in `query`.
+    peak. `left_out` counts the draws without an answer, which rank as worse than every number.
+    Those that overturn, lose all support or settle without bound (`collapsed`) are infinite, and
+    a percentile that falls among the others is NaN. The rest is as in `query`.
     """
     tables = risk_tables(
         View(cube, at, limits=limits), variables, np.atleast_1d(percentiles).tolist()
@@ -51,6 +55,8 @@ def risk_tables(
         )
     if not all(0 <= percentile <= 100 for percentile in percentiles):
         raise UserError("percentiles lie from 0 to 100")
+    for percentile in percentiles:
+        _require_draws(percentile, view.frame.sizes["sample"])
     shares = sorted(
         (name for name in view.variables if name.startswith("utilisation")),
         key=lambda name: name != "utilisation",
@@ -75,13 +81,18 @@ def risk_tables(
             columns |= zip(
                 (label, f"{label}_low", f"{label}_high"), proportion(draws(name) <= 1), strict=True
             )
+        status = piece.data["status"].transpose(*others, "sample").values
+        status = status.reshape(-1, piece.data.sizes["sample"])
         for name in names:
-            for percentile, values in zip(
-                percentiles, percentiles_of(draws(name), percentiles), strict=True
-            ):
+            side = worse_side(name, draws(name), signed=view.is_field(name))
+            found = percentiles_of(draws(name), status, percentiles, side)
+            if name == "contact_length":  # a collapse leaves none
+                found = np.maximum(found, 0)
+            for percentile, values in zip(percentiles, found, strict=True):
                 columns[column_name(f"{name}_p{percentile:g}", view.unit(name))] = values
-        missing = piece.missing.sum("sample").transpose(*others).values.ravel()
-        columns |= {"draws": piece.data.sizes["sample"], "left_out": missing}
+        columns["draws"] = piece.data.sizes["sample"]
+        columns["left_out"] = np.sum(status != Status.OK, axis=1)
+        columns["collapsed"] = np.isin(status, COLLAPSES).sum(axis=1)
         yield beside(table_of(piece.data, [], others), pd.DataFrame(columns))
 
 
@@ -94,14 +105,14 @@ def proportion(holds: NDArray[np.bool_]) -> tuple[Array, Array, Array]:
     return k / n, low, np.where(k == n, 1, betaincinv(k + 1, n - k, 1 - TAIL))
 
 
-def percentiles_of(draws: Array, percentiles: Sequence[float]) -> Array:
-    """Return percentiles along the last axis, leaving NaN out."""
-    with warnings.catch_warnings(action="ignore"):  # rows without any answer, and inf − inf
-        between = np.nanpercentile(draws, percentiles, axis=-1)
-        if np.isinf(draws).any():
-            return np.where(
-                np.isnan(between),
-                np.nanpercentile(draws, percentiles, axis=-1, method="nearest"),
-                between,
-            )
-    return np.asarray(between)
+def _require_draws(percentile: float, count: int) -> None:
+    """Refuse a far tail beyond which not one draw is expected. Warn of a nearer one."""
+    tail = min(percentile, 100 - percentile)
+    needed = math.ceil(round(100 / tail, 6)) if tail > 0 else 0  # 0 and 100 are the draws' own ends
+    if count < needed:
+        message = (
+            f"{count:,} draws cannot show percentile {percentile:g}; it needs {needed:,} or more"
+        )
+        if tail < PERCENTILES[0]:
+            raise UserError(message)
+        warn(message)

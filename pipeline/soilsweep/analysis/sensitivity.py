@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from soilsweep.analysis.percentiles import with_collapses, worse_side
 from soilsweep.analysis.piece import Piece
 from soilsweep.analysis.view import At, CubeLike, View
 from soilsweep.analysis.worst import governing
-from soilsweep.errors import UserError
+from soilsweep.errors import UserError, warn
 from soilsweep.parameters import Array
 
 _RESAMPLES = 200
 _BASE_POINTS = 4096
+_HEAVY_KURTOSIS = 20  # a lognormal's, at a cov of 0.75
 
 
 class NothingVariesError(UserError):
@@ -32,10 +34,18 @@ def sensitivity(
 
     On a grid the shares are exact, with every case weighing the same. For a sampled study they
     are Sobol indices with 95% intervals, from new solves; a swept axis that `at` does not fix
-    counts as one more uncertain input. `left_out` counts the cases, or sets of draws, without a
-    finite answer. The other arguments are those of `query`.
+    counts as one more uncertain input. If some draws collapse or a few govern the variance, the
+    indices are those of the ranks, with a warning; `attrs["ranks"]` says so too. `left_out` counts
+    the cases, or sets of draws, that could not be used. The other arguments are those of `query`.
     """
-    return shares_table(View(cube, at, limits=limits), variable)
+    return announced_shares(View(cube, at, limits=limits), variable)
+
+
+def announced_shares(view: View, variable: str | None) -> pd.DataFrame:
+    table = shares_table(view, variable)
+    if table.attrs.get("ranks"):
+        warn(f"{table.attrs['variable']} has a heavy tail, so these are the shares of its ranks")
+    return table
 
 
 def headline(view: View) -> str:
@@ -79,9 +89,8 @@ def grid_shares(view: View, name: str) -> pd.DataFrame:
             )
             within += np.sum(known * (lines - means) ** 2)
         _require_variance(name, squares / max(count, 1), mean, count)
-        rows.append(
-            (dimension, np.sum(sums**2 / np.maximum(counts, 1)) / squares, within / squares)
-        )
+        between = np.sum(sums**2 / np.maximum(counts, 1))
+        rows.append((dimension, min(between / squares, 1), min(within / squares, 1)))
     if not rows:
         raise NothingVariesError("nothing is swept, so there is no variance to share out")
     return pd.DataFrame(rows, columns=["parameter", "first_order", "total"]).assign(
@@ -97,34 +106,53 @@ def sobol_shares(
     The estimators are Saltelli's for the first order and Jansen's for the total, and the intervals
     are bootstrapped. SciPy's `sobol_indices` cannot leave out a draw that has no answer.
     """
-    from scipy.stats import qmc
+    from scipy.stats import qmc, rankdata
 
     both = qmc.Sobol(2 * factors, rng=seed).random(points) + 0.5**31
     A, B = both[:, :factors], both[:, factors:]
     mixed = [np.where(np.arange(factors) == factor, B, A) for factor in range(factors)]
     values = function(np.concatenate([A, B, *mixed])).reshape(factors + 2, points)
-    values = values[:, np.isfinite(values).all(axis=0)]
-    count = values.shape[1]
+    values = values[:, ~np.isnan(values).any(axis=0)]
+    count, ranks = values.shape[1], _has_heavy_tail(values)
+    if ranks:
+        values = rankdata(values).reshape(values.shape)
     base = values[:2] if count else np.zeros(1)
     _require_variance(name, base.var(), base.mean(), count)
     random = np.random.default_rng(seed)
-    resampled = [
-        _estimates(values[:, random.integers(count, size=count)]) for _ in range(_RESAMPLES)
-    ]
+    with np.errstate(invalid="ignore"):  # a resample in which nothing varies
+        resampled = [
+            _estimates(values[:, random.integers(count, size=count)]) for _ in range(_RESAMPLES)
+        ]
     estimate, (low, high) = _estimates(values), np.nanpercentile(resampled, [2.5, 97.5], axis=0)
+    estimate[0] = np.minimum(*estimate)  # the total is the more precise of the two
+    low, high = np.minimum(low, estimate), np.maximum(high, estimate)
     columns: dict[str, Array] = {}
     for row, order in enumerate(("first_order", "total")):
         columns |= {order: estimate[row], f"{order}_low": low[row], f"{order}_high": high[row]}
-    return pd.DataFrame(columns).assign(left_out=points - count)
+    table = pd.DataFrame(columns).assign(left_out=points - count)
+    table.attrs["ranks"] = ranks
+    return table
+
+
+def _has_heavy_tail(values: Array) -> bool:
+    """Return whether so few values make up the variance that its shares cannot be estimated."""
+    if not values.size or np.isinf(values).any():
+        return bool(values.size)
+    squares = (values - values.mean()) ** 2
+    if squares.mean() <= (1e-9 * values.mean()) ** 2:  # mere rounding
+        return False
+    return bool(np.mean(squares**2) > _HEAVY_KURTOSIS * squares.mean() ** 2)
 
 
 def _estimates(values: Array) -> Array:
+    """Return the first-order and total shares (2, factor), held to their range of 0 to 1."""
     values = values - values[:2].mean()
     A, B, mixed = values[0], values[1], values[2:]
-    return np.asarray(
-        np.array([np.mean(B * (mixed - A), axis=1), np.mean((A - mixed) ** 2, axis=1) / 2])
-        / values[:2].var()
-    )
+    if len(mixed) == 1:
+        return np.ones((2, 1))
+    first_order = np.mean(B * (mixed - A), axis=1)
+    total = np.mean((A - mixed) ** 2, axis=1) / 2
+    return np.asarray(np.clip(np.array([first_order, total]) / values[:2].var(), 0, 1))
 
 
 def _sampled(view: View, name: str, base_points: int) -> pd.DataFrame:
@@ -154,8 +182,10 @@ def _sampled(view: View, name: str, base_points: int) -> pd.DataFrame:
             for station in view.stations
             if view.is_field(name)
         }
-        values = solve_blocks(study.with_cases(columns).without_profiles(places))[name].ravel()
-        return np.abs(values) if name.endswith("_peak") else values
+        solved = solve_blocks(study.with_cases(columns).without_profiles(places))
+        values = np.abs(solved[name].ravel()) if name.endswith("_peak") else solved[name].ravel()
+        side = worse_side(name, values, signed=view.is_field(name))
+        return with_collapses(values, solved["status"], side)
 
     points = 2 ** math.ceil(math.log2(max(64, min(view.frame.sizes["sample"], base_points))))
     table = sobol_shares(function, len(factors), points, study.resolved["sample"]["seed"], name)

@@ -1,5 +1,6 @@
 """Where the share of the draws that pass crosses a level, along one parameter."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,7 +8,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from soilsweep.analysis.risk import TAIL
+from soilsweep.errors import UserError, warn
 from soilsweep.parameters import Array, Mask
+
+_CONFIDENCE = 0.95  # one-sided
+
+
+def draws_needed(share: float) -> int:
+    """Return the fewest draws that can show a share if they all agree, by Wilks's formula."""
+    return math.ceil(math.log(1 - _CONFIDENCE) / math.log1p(-min(share, 1 - share)))
+
+
+def require_draws(share: float, count: int) -> None:
+    if count < (needed := draws_needed(share)):
+        raise UserError(
+            f"{count:,} draws cannot show a share of {share:.10g}: with {_CONFIDENCE:.0%} "
+            f"confidence that needs {needed:,} or more. Run the study with "
+            f"sample: {{count: {2 ** math.ceil(math.log2(needed))}}}"
+        )
 
 
 def share_crossings(
@@ -32,6 +50,11 @@ def share_crossings(
         for value, low, high in _falls(-axis[::-1], counts[::-1], -values, ~rising, levels)
     ]
     if not rows:
+        if counts[0] >= needed and binom.sf(counts.min() - 1, draws, share) > 1 - _CONFIDENCE:
+            warn(
+                f"where it says always passes, {draws:,} draws are too few to tell the chance of "
+                f"passing from {share:.10g}; soilsweep risk gives its interval"
+            )
         return [{"outcome": "always passes" if counts[0] >= needed else "never passes"}]
     outcome = "one crossing" if len(rows) == 1 else "several crossings"
     return [row | {"outcome": outcome} for row in sorted(rows, key=lambda row: row["value"])]

@@ -14,6 +14,9 @@ from soilsweep.status import REASONS, Status
 
 ALL_ROWS = 100_000  # past this, the CSV keeps the governing cases and a Parquet file has all
 _GOVERNING = 20  # rows for each peak, and for each reason that a case has no answer
+# Every endless slab pulls a little far from its loads. A pull matters from this part of the peak
+# pressure or, where that is infinite, from a size of its own: in kPa, or as a coefficient.
+_PULL_RATIO, _SMALL_PULL, _SMALL_SCALED_PULL = 0.02, 1.0, 0.003
 
 SINGULAR = "a peak is infinite, a true singularity; under a point force, try a circle"
 PULLING = "negative contact pressure: the ground would have to pull, though contact is assumed"
@@ -53,11 +56,9 @@ def remarks(data: xr.Dataset) -> dict[str, np.ndarray]:
         if str(name).endswith("_peak"):
             singular = singular | np.isinf(data[name].values)
     if "p_min" in data:
-        # Below the solver's own accuracy, the sign means nothing.
-        noise = data.attrs["tolerance"] * np.nan_to_num(np.abs(data["p_peak"].values), posinf=0)
-        pulling = data["p_min"].values < -noise
-    if "edge_pulls" in data:  # which the mean over a width, in p_min, can hide
-        pulling = pulling | (data["edge_pulls"].values > 0)
+        peak = np.abs(data["p_peak"].values)
+        small = _SMALL_PULL if data["p_peak"].attrs["units"] == "kPa" else _SMALL_SCALED_PULL
+        pulling = -data["p_min"].values > np.where(np.isinf(peak), small, _PULL_RATIO * peak)
     return {SINGULAR: singular, PULLING: pulling}
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from soilsweep.analysis.piece import Piece
-from soilsweep.analysis.shares import share_crossings
+from soilsweep.analysis.shares import require_draws, share_crossings
 from soilsweep.analysis.tables import beside, column_name, rows_at
 from soilsweep.analysis.view import At, CubeLike, View
 from soilsweep.errors import UserError
@@ -30,7 +30,8 @@ def threshold(
     "no answer". Two crossings between neighbouring values of the cube cannot be seen.
 
     For a sampled study, `share` (such as 0.95) gives instead the value at which that share of
-    the draws pass, with its 95% confidence interval. The other arguments are those of `query`.
+    the draws pass, with its 95% confidence interval. A share that the draws are too few to show
+    is refused. The other arguments are those of `query`.
     """
     return pd.concat(
         list(threshold_tables(View(cube, at, limits=limits), parameter, share)), ignore_index=True
@@ -53,6 +54,8 @@ def threshold_tables(
         )
     if share is not None and not ("sample" in view.cases and 0 < share < 1):
         raise UserError("a share needs a sampled study, and lies between 0 and 1, as 0.95")
+    if share is not None:
+        require_draws(share, view.frame.sizes["sample"])
     for piece in view.pieces(["utilisation"], whole=[parameter] + ["sample"] * bool(share)):
         search = _Search(view, piece, parameter)
         yield search.table() if share is None else search.share_table(share)

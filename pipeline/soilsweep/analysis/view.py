@@ -13,7 +13,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from soilsweep.analysis.condition import Condition
-from soilsweep.analysis.picking import picked
+from soilsweep.analysis.picking import companions, picked
 from soilsweep.analysis.piece import Piece
 from soilsweep.analysis.selection import positions
 from soilsweep.analysis.subsets import narrowed_stations, positions_among, with_dimensions_restored
@@ -68,6 +68,7 @@ class View:
         self.variables = {str(name): data.variable for name, data in self.cube.data_vars.items()}
         self.variables |= judgements
         self.picks: dict[str, NDArray[np.float64]] = {}
+        self.side: tuple[str, int] | None = None
         self.at_stations = [name for name in at or () if name in self.stations]
         for name, wanted in (at or {}).items():
             self._pick(name, wanted, interpolate)
@@ -101,6 +102,13 @@ class View:
             name: self.indices(name)[at].astype(float) for name, at in positions.items()
         }
         view.frame = picked(self.cube.coords.to_dataset(), view.picks)
+        return view
+
+    def at_extreme_side(self, field: str, sign: int) -> "View":
+        """Return the view with the greater (sign 1) or lesser (−1) side of a field's jumps."""
+        view = copy.copy(self)
+        if self.is_field(field) and "study" in self.cube.attrs:
+            view.side = field, sign
         return view
 
     def sizes(self, dimensions: Sequence[str]) -> dict[str, int]:
@@ -186,13 +194,17 @@ class View:
 
     def _read(self, names: list[str], region: dict[str, slice]) -> Piece:
         stored, again = list(names), False
-        if self.limits:
+        between = any((picks % 1).any() for picks in self.picks.values())
+        # Verdicts must follow any new limits, and any interpolated peaks.
+        if (self.limits or between) and "study" in self.cube.attrs:
             from soilsweep.analysis import rejudging
 
-            stored = [name for name in names if not rejudging.is_judgement(name)]
-            again = stored != names
-            stored += rejudging.bounded_peaks(self.study) * again
-        stored += ["utilisation"] * ("verdict" in stored)
+            peaks = rejudging.bounded_peaks(self.study)
+            again = any(map(rejudging.is_judgement, names)) and set(peaks) <= set(self.variables)
+            if again:
+                stored = [name for name in names if not rejudging.is_judgement(name)] + peaks
+        if between:
+            stored += companions(stored, self.variables)
         picks = self.picks | {
             name: self.picks.get(name, np.arange(part.stop, dtype=float))[part]
             for name, part in region.items()
@@ -200,6 +212,11 @@ class View:
         data = picked(self.cube[list(dict.fromkeys(stored))].assign_coords(self.cube.coords), picks)
         if again:
             data = rejudging.judged(data, self.study)
+        if self.side is not None and self.side[0] in data:
+            from soilsweep.analysis.jumps import extreme_side
+
+            field, sign = self.side
+            data = data.assign({field: extreme_side(self, region, data[field], sign)})
         true, false = (
             self.condition.test(data)
             if self.condition

@@ -28,8 +28,9 @@ def worst(
 
     They are taken over every dimension but those in `by`; or, instead, over those in `over` and
     the stations. `by` a station gives an envelope. Otherwise a field's true extremes are used,
-    also between the stations, unless `at` or `where` narrows the stations. The column `left_out`
-    counts the cases without an answer. The other arguments are those of `query`.
+    also between the stations, unless `at` or `where` narrows the stations. Where a field jumps
+    at a station, both sides count. The column `left_out` counts the cases without an answer. The
+    other arguments are those of `query`.
     """
     return extremes_table(View(cube, at, where, limits), variables, _listed(by), _listed(over))
 
@@ -123,7 +124,10 @@ def _table(view: View, name: str, kept: list[str], sign: int) -> pd.DataFrame:
     anywhere = f"{name}_{extreme}" in view.variables and not any(map(view.is_field, named))
     places = {station: f"{name}_peak_{station}" for station in view.stations} if anywhere else {}
     carry = [f"{name}_peak", *places.values()] if anywhere else []
-    best = governing(view, f"{name}_{extreme}" if anywhere else name, sign, kept, carry)
+    if anywhere:
+        best = governing(view, f"{name}_{extreme}", sign, kept, carry)
+    else:
+        best = governing(view.at_extreme_side(name, sign), name, sign, kept)
     count = math.prod(best.value.shape)
     groups = dict(zip(kept, np.indices(best.value.shape).reshape(len(kept), count), strict=True))
     head = pd.DataFrame({"variable": [name] * count, "extreme": extreme})

@@ -1,7 +1,8 @@
 """`soilsweep check`."""
 
 import argparse
-import sys
+
+from soilsweep.errors import warn
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -10,13 +11,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from soilsweep.study.describe import axis_text, duration_text, size_text
+    from soilsweep.study.input_warnings import input_warnings
     from soilsweep.study.load import load_study
     from soilsweep.study.variables import bytes_per_case, coordinates_of
     from soilsweep.sweep.blocks import Blocks
 
     study = load_study(arguments.study)
-    for warning in study.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+    for warning in input_warnings(study):
+        warn(warning)
     print(f"{arguments.study} is valid" + (f": {study.title}" if study.title else ""))
     coordinates = coordinates_of(study)
     width = max(map(len, coordinates))

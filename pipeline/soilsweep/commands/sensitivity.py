@@ -17,9 +17,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from soilsweep.analysis.sensitivity import shares_table
+    from soilsweep.analysis.sensitivity import announced_shares
 
-    table = shares_table(_options.view_of(arguments), arguments.variable)
+    table = announced_shares(_options.view_of(arguments), arguments.variable)
     _options.remark(f"Shares of the variance of {table.attrs['variable']}:")
     _options.deliver([table], arguments)
     if "total_low" in table and (table["first_order_high"] - table["first_order_low"]).max() > 0.3:

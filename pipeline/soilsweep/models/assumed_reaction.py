@@ -117,6 +117,12 @@ class AssumedReaction(Model):
             Output("hold_down", "kN", "downward force needed at the far end", field=False),
         )
 
+    def jumps(self, problem: Problem, name: str) -> list[Array]:
+        forces = [load.P * (load.x == 0) for load in problem.loads if isinstance(load, Force)]
+        if name != "Q" or not forces:
+            return []
+        return [sum(forces[1:], forces[0])[..., None] * (problem.at["x"] == 0)]
+
     def solve(self, problem: Problem) -> Solution:
         l, k = self.length / 2, self.k
         EI = self.EI + problem.ground.bending_stiffness(self.length, self.width)

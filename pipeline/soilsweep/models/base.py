@@ -107,6 +107,10 @@ class Model(Part):
         """Solve every case. Those that the ground has flagged must not stop or slow the rest."""
         raise NotImplementedError
 
+    def jumps(self, problem: Problem, name: str) -> list[Array]:
+        """Return what must be added to a field at the stations, to reach each side of its jumps."""
+        return []
+
     def ground_status(self, problem: Problem) -> Statuses:
         """Return the ground's objections that apply to this model."""
         status: Statuses = problem.ground.status()
@@ -123,15 +127,25 @@ def tolerance_of(problem: Problem) -> float:
     return max(problem.model.tolerance(problem), float(problem.ground.tolerance))
 
 
+def adapted(problem: Problem) -> Problem:
+    """Return the problem with its ground adapted to the loads."""
+    model = problem.model
+    ground = problem.ground.adapted(lambda trial: model.roughness(replace(problem, ground=trial)))
+    return replace(problem, ground=ground)
+
+
+def jumps_of(problem: Problem, name: str) -> list[Array]:
+    """Return the model's jumps in a field. Those of a case without an answer mean nothing."""
+    with np.errstate(all="ignore"):
+        return problem.model.jumps(problem, name)
+
+
 def solve_problem(problem: Problem) -> Solution:
     """Adapt the ground to the loads, solve, and flag every case that misses the tolerance."""
-    model = problem.model
     # Cases without an answer travel through the arithmetic as NaN.
     with np.errstate(all="ignore"):
-        ground = problem.ground.adapted(
-            lambda trial: model.roughness(replace(problem, ground=trial))
-        )
-        problem = replace(problem, ground=ground)
+        problem = adapted(problem)
+        model, ground = problem.model, problem.ground
         solution = model.solve(problem)
         error = solution.error + ground.error()
         status = first_failure(

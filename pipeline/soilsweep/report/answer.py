@@ -10,6 +10,7 @@ from soilsweep.analysis.summary import PULLING, remarks
 from soilsweep.analysis.worst import governing
 from soilsweep.report.choosing import around
 from soilsweep.report.findings import Findings
+from soilsweep.report.infinite_peak import without_finite_peak
 from soilsweep.report.wording import amount_text, case_text, sentence_case
 from soilsweep.status import REASONS, Status
 
@@ -22,19 +23,21 @@ def answer(findings: Findings) -> dict[str, Any]:
     if case is None:
         return {"tone": "fail", "verdict": "No case has an answer.", "case": None}
     at_case = around(view, case, {}).load([findings.headline])[findings.headline]
-    size = amount_text(
-        at_case.values.flat[np.nanargmax(np.abs(at_case.values))], view.unit(findings.headline)
-    )
-    found = {
+    largest = at_case.values.flat[np.nanargmax(np.abs(at_case.values))]
+    unit = view.unit(findings.headline)
+    found: dict[str, Any] = {
         "case": case_text(view.frame, case),
-        "size": f"{at_case.attrs['long_name']} {size}",
+        "size": f"{at_case.attrs['long_name']} {_size_text(largest, unit)}",
         "peaks": _peaks(findings),
     }
     if findings.headline != "utilisation":
-        return found | {
-            "tone": "plain",
-            "verdict": f"The largest {at_case.attrs['long_name']} is {size}. No limits are set.",
-        }
+        name, size = at_case.attrs["long_name"].removeprefix("peak "), amount_text(largest, unit)
+        if np.isinf(largest):
+            verdict = without_finite_peak(view, findings.headline.removesuffix("_peak"))
+            found["case"] = None
+        else:
+            verdict = f"The largest {name} is {size}."
+        return found | {"tone": "plain", "verdict": f"{verdict} No limits are set."}
     limits = verdict_table(view).to_dict("records")
     passed, failed, unknown = (limits[-1][key] for key in ("pass", "fail", "no_answer"))
     if view.count == 1:
@@ -45,6 +48,7 @@ def answer(findings: Findings) -> dict[str, Any]:
         verdict = f"{passed:,} of {view.count:,} cases pass, and {failed:,} fail."
         verdict += f" Without an answer, and so not passing: {unknown:,}." * (unknown > 0)
     for row in limits[:-1]:
+        row["utilisation"] = _size_text(row["utilisation"], "1", 3)
         limit = view.study.parameters[f"limit_{row['limit']}"]
         row["value"] = "swept" if limit.dimension else amount_text(limit.values, limit.unit)
     return found | {
@@ -52,6 +56,13 @@ def answer(findings: Findings) -> dict[str, Any]:
         "verdict": verdict,
         "limits": limits[:-1],
     }
+
+
+def _size_text(value: float, unit: str, digits: int = 4) -> str:
+    """Word a size, and never round a failing utilisation down to 1."""
+    while unit == "1" and value > 1 and float(f"{value:.{digits}g}") == 1:
+        digits += 1
+    return f"{value:.{digits}g}" if digits > 6 else amount_text(value, unit, digits)
 
 
 def _peaks(findings: Findings) -> list[dict[str, Any]]:
@@ -80,7 +91,7 @@ def flagged(findings: Findings) -> list[dict[str, Any]]:
     view = findings.view
     counts: Counter[str] = Counter()
     examples: dict[str, list[str]] = {}
-    for piece in view.pieces([*findings.peaks, "p_min", "edge_pulls"]):
+    for piece in view.pieces([*findings.peaks, "p_min"]):
         status = piece.data["status"].values
         masks = {
             REASONS[Status(code)]: status == code for code in np.unique(status) if code != Status.OK

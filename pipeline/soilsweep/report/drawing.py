@@ -77,14 +77,7 @@ def lines(
             )
         axes.plot(places[order], _finite(curves[number]), label=label, **style)
         if bounds:
-            axes.fill_between(
-                places[order],
-                bounds[0][number],
-                bounds[1][number],
-                color=colour,
-                alpha=0.15,
-                linewidth=0,
-            )
+            _band(axes, places[order], curves[number], bounds[0][number], bounds[1][number], colour)
     known = curves[np.isfinite(curves)]
     if axes.get_xscale() == "log" and known.size and 0 < 1e3 * known.min() < known.max():
         log_scale(axes.yaxis, known)
@@ -93,6 +86,20 @@ def lines(
     label_values(axes, data)
     for place in places[order][np.isinf(curves).any(axis=0)][:_MARKED_POINTS]:
         axes.axvline(place, color=FAIL, linestyle=":", linewidth=1, label="infinite here")
+
+
+def _band(axes: Axes, x: Array, middle: Array, low: Array, high: Array, colour: Any) -> None:
+    """Fill from low to high. Where one end has no finite value, fill up to the panel's edge."""
+    known = _finite(np.array([middle, low, high]))
+    if np.isnan(known).all():
+        return
+    margin = 0.2 * (np.nanmax(known) - np.nanmin(known))
+    edges = np.nanmin(known) - margin, np.nanmax(known) + margin
+    missing = np.isnan(known[1:]) & ~np.isnan(known[0])
+    low, high = (np.where(missing[k], edges[k], known[k + 1]) for k in (0, 1))
+    axes.fill_between(x, low, high, color=colour, alpha=0.15, linewidth=0)
+    if missing.any():
+        axes.set_ylim(*edges)
 
 
 def case_map(axes: Axes, data: xr.DataArray, x: str, y: str) -> None:

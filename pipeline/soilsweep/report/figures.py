@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
+from soilsweep.analysis.shares import draws_needed
 from soilsweep.analysis.view import View
 from soilsweep.report import charts, profiles, style
 from soilsweep.report.choosing import around, is_measured, varying
@@ -135,6 +136,8 @@ def _designed(findings: Findings) -> View | None:
         if "sample" in view.cases
         else {}
     )
+    if draws and draws["sample"] < draws_needed(_SHARE):
+        return None
     seconds = _SOLVES_A_CROSSING * view.study.seconds_per_case * draws.get("sample", 1)
     points = int(np.clip(_CHART_SECONDS / seconds / _CURVES, 2, 25))
     counts = dict(zip(axes, (_POINTS, points, _CURVES), strict=False))

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from soilsweep.analysis.risk import percentiles_of
+from soilsweep.analysis.percentiles import percentiles_of, worse_side
 from soilsweep.analysis.view import View
 from soilsweep.report import drawing, style
 from soilsweep.report.choosing import drawn_fields, is_measured
@@ -49,13 +49,13 @@ def percentile_profiles(view: View, x: str) -> Figure:
     data = view.load(names).transpose(..., "sample")
     left_out = int(data[names[0]].isnull().all(x).sum())
     title = f"Median profiles, and 5th to 95th percentiles, of {data.sizes['sample']:,} draws"
-    title += f"; {left_out:,} without an answer are left out" * (left_out > 0)
+    title += f"; {left_out:,} without an answer rank as the worst" * (left_out > 0)
     figure, panels = style.panels(len(names), title, _held(view, x, "sample"))
     for axes, name in zip(panels, names, strict=True):
         frame = data[name].isel(sample=0, drop=True)
-        median, *band = (
-            frame.copy(data=part) for part in percentiles_of(data[name].values, (50, 5, 95))
-        )
+        draws, status = data[name].values, data["status"].broadcast_like(data[name]).values
+        found = percentiles_of(draws, status, (50, 5, 95), worse_side(name, draws, signed=True))
+        median, *band = (frame.copy(data=part) for part in found)
         drawing.lines(axes, median, x, None, tuple(band))
     style.legend(figure)
     return figure

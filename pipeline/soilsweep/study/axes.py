@@ -120,7 +120,7 @@ class Axes:
             self.dimensions.setdefault(dimension, self._labels.get(dimension, places))
         unit = unit_label(declaration, self.model, self.scaled)
         self.parameters[name] = Parameter(
-            declaration, value.values, unit, dimension, value.distribution
+            declaration, value.values, unit, dimension, value.distribution, slot.value is not None
         )
         if value.resolved is not None and not unused:
             self.resolved[name] = value.resolved

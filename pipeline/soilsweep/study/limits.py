@@ -94,7 +94,9 @@ def judge(
     shares = {}
     for key, outputs in bounded.items():
         largest = reduce(np.maximum, (np.abs(values[peak_name(output)]) for output in outputs))
-        shares[f"utilisation_{key}"] = largest / limits[key]
+        ratio = largest / limits[key]
+        # A peak that is exactly at its limit passes, whichever way it was rounded.
+        shares[f"utilisation_{key}"] = np.where(np.abs(ratio - 1) < 1e-11, 1.0, ratio)
     utilisation = reduce(np.maximum, shares.values())
     return shares | {"utilisation": utilisation, "verdict": verdict_of(utilisation)}
 

@@ -107,7 +107,7 @@ class _Loader:
             study,
             limits=limits,
             resolved={key: section for key, section in resolved.items() if section},
-            warnings=tuple(dict.fromkeys(self.source.warnings)),
+            source=self.source,
         )
         check_names(study, self.source)
         return study

@@ -1,6 +1,8 @@
 """Where a study came from, so that a message can name the file, line and key."""
 
 import difflib
+import os
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -30,6 +32,12 @@ class Source:
 
     def warn(self, key: Key, message: str) -> None:
         self.warnings.append(f"{self.locate(key)}: {message}")
+
+    def without_places(self, warnings: Iterable[str]) -> tuple[str, ...]:
+        """Return warnings as a cube keeps them: the same wherever the study and its lines are."""
+        own = re.compile(rf"{re.escape(self.name)}(, line \d+)?: ")
+        folder = f"{self.folder}{os.sep}"
+        return tuple(own.sub("", warning, count=1).removeprefix(folder) for warning in warnings)
 
 
 def closest(word: object, allowed: Iterable[str]) -> str | None:

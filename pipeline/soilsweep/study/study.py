@@ -14,7 +14,7 @@ from soilsweep.models.base import Problem
 from soilsweep.parameters import TO_SOLVER, Array, Choice, Mask, Number, Output, Part
 from soilsweep.study.distributions import Distribution
 from soilsweep.study.parts import Template
-from soilsweep.study.source import Key
+from soilsweep.study.source import Key, Source
 from soilsweep.study.values import in_range
 
 Indices = tuple[NDArray[np.intp], ...]  # for each dimension, the positions along it
@@ -29,6 +29,7 @@ class Parameter:
     unit: str
     dimension: str | None = None
     distribution: Distribution | None = None
+    given: bool = True  # and not a default
 
     @cached_property
     def allowed(self) -> Mask:
@@ -60,7 +61,7 @@ class Study:
     tolerance: float = 0.0
     seconds_per_case: float = 0.0
     resolved: Mapping[str, Any] = field(default_factory=dict)  # gives this study again, by itself
-    warnings: tuple[str, ...] = ()
+    source: Source = field(default_factory=lambda: Source("study"))  # with its warnings
 
     @property
     def shape(self) -> tuple[int, ...]:

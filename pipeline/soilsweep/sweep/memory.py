@@ -1,13 +1,13 @@
 """Solving a whole study in memory."""
 
-import warnings
 from typing import TYPE_CHECKING
 
 import numpy as np
 import psutil
 
-from soilsweep.errors import UserError
+from soilsweep.errors import UserError, warn
 from soilsweep.study.evaluate import Block, evaluate
+from soilsweep.study.input_warnings import input_warnings
 from soilsweep.study.load import StudyLike, load_study
 from soilsweep.study.study import Study
 from soilsweep.study.variables import bytes_per_case, coordinates_of, variables_of
@@ -27,8 +27,9 @@ def solve(study: StudyLike) -> "xr.Dataset":
     import xarray as xr
 
     loaded = load_study(study)
-    for warning in loaded.warnings:
-        warnings.warn(warning, stacklevel=2)
+    warnings = input_warnings(loaded)
+    for warning in warnings:
+        warn(warning)
     values = solve_blocks(loaded)
     cases = tuple(loaded.dimensions)
     variables = {
@@ -39,7 +40,10 @@ def solve(study: StudyLike) -> "xr.Dataset":
         name: (coordinate.dimension, coordinate.values, coordinate.attributes)
         for name, coordinate in coordinates_of(loaded).items()
     }
-    return xr.Dataset(variables, coordinates, cube_attributes(loaded.resolved, loaded.tolerance))
+    stored = loaded.source.without_places(warnings)
+    return xr.Dataset(
+        variables, coordinates, cube_attributes(loaded.resolved, loaded.tolerance, stored)
+    )
 
 
 def solve_blocks(study: Study) -> Block:

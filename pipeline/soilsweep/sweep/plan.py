@@ -1,7 +1,7 @@
 """What is to be solved and where it goes: all that a job or a dask worker needs to know."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -22,11 +22,12 @@ class Plan:
     folder: Path  # of the study's results
     study_text: str
     solver: str
+    warnings: tuple[str, ...] = ()  # about the input, which the cube keeps
 
     @cached_property
     def key(self) -> str:
-        """Changes whenever the cube's values might: with the study, its tables or the solver."""
-        return short_hash(self.study_text + self.solver)
+        """Changes whenever the cube might: with the study, its warnings or the solver."""
+        return short_hash(self.study_text + self.solver + "".join(self.warnings))
 
     @property
     def cube(self) -> Path:
@@ -59,7 +60,7 @@ class Plan:
         return {int(path.stem) for path in self.receipts.glob("[0-9]*.json")}
 
     def write(self, path: Path) -> None:
-        data = {"folder": str(self.folder), "study_text": self.study_text, "solver": self.solver}
+        data = asdict(self) | {"folder": str(self.folder), "warnings": list(self.warnings)}
         if read_json(path) != data:
             write_json(path, data)
 
@@ -77,4 +78,4 @@ def read_plan(path: str) -> Plan:
     data = read_json(Path(path))
     if data is None:
         raise UserError(f"cannot read {path}: workers must see the results at the run's own path")
-    return Plan(Path(data["folder"]), data["study_text"], data["solver"])
+    return Plan(Path(data["folder"]), data["study_text"], data["solver"], tuple(data["warnings"]))

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import platform
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -11,7 +11,7 @@ from typing import Any
 
 import soilsweep
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _PACKAGE = Path(soilsweep.__file__).parent
 _SOLVER = ("parameters.py", "status.py", "numerics", "grounds", "models", "study", "sweep")
@@ -57,13 +57,16 @@ def short_hash(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
-def cube_attributes(resolved: Mapping[str, Any], tolerance: float) -> dict[str, Any]:
+def cube_attributes(
+    resolved: Mapping[str, Any], tolerance: float, warnings: Sequence[str]
+) -> dict[str, Any]:
     """Return a cube's global attributes."""
     text = study_text(resolved)
     return {
         "format_version": FORMAT_VERSION,
         "title": resolved.get("title", ""),
         "tolerance": tolerance,
+        "warnings": json.dumps(warnings),
         "study": text,
         "study_hash": short_hash(text),
         "solver_hash": solver_hash(),

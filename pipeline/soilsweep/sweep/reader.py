@@ -1,5 +1,6 @@
 """Opening a cube, so that a damaged chunk is an error and never data."""
 
+import json
 import os
 from pathlib import Path
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import xarray as xr
 from zarr.storage import LocalStore
 
+from soilsweep.errors import warn
 from soilsweep.sweep.manifest import DamagedCubeError, Manifest, chunk_fault, require_manifest
 from soilsweep.sweep.swap import find_cube
 
@@ -51,4 +53,22 @@ def open_checked(path: str | os.PathLike[str], chunks: Any = None) -> xr.Dataset
         {name: opened.variables[name] for name in manifest.grids if name in kind}
         for kind in (opened.data_vars, opened.coords)
     )
+    if opened.attrs["format_version"] == 1:
+        _warn_of_short_peaks(cube, json.loads(opened.attrs["study"]))
     return xr.Dataset(variables, coordinates, opened.attrs)
+
+
+def _warn_of_short_peaks(cube: Path, study: dict[str, Any]) -> None:
+    """A cube of format 1 has the right fields, but some of its peaks can pass what fails."""
+    grounds = study.get("ground", [])
+    types = {ground["type"] for ground in (grounds if isinstance(grounds, list) else [grounds])}
+    if study["model"]["type"] == "beam" and types != {"winkler"}:
+        peaks = "its peak pressure"
+    elif len(study["at"]) == 2 and len(study["loads"]) > 1:
+        peaks = "its peaks"
+    else:
+        return
+    warn(
+        f"{cube}: this cube is of format 1, so {peaks} may be too low, and a pass wrong. "
+        "soilsweep run, given the cube, solves it again"
+    )

@@ -37,7 +37,7 @@ def lay_out(plan: Plan) -> None:
     # Overwriting an array would drop its chunks, so the metadata is made aside and moved over them.
     aside = plan.site / "layout"
     with zarr.config.set(_EVERY_CHUNK):
-        _create_arrays(aside, study, blocks)
+        _create_arrays(aside, study, blocks, plan.warnings)
     with warnings.catch_warnings(action="ignore"):  # that consolidation is an extension of zarr 3
         zarr.consolidate_metadata(aside)
     for path in [path for path in aside.rglob("*") if path.is_file()]:
@@ -49,8 +49,8 @@ def lay_out(plan: Plan) -> None:
             plan.receipt(number).unlink()
 
 
-def _create_arrays(path: Path, study: Study, blocks: Blocks) -> None:
-    attributes = cube_attributes(study.resolved, study.tolerance)
+def _create_arrays(path: Path, study: Study, blocks: Blocks, warnings: tuple[str, ...]) -> None:
+    attributes = cube_attributes(study.resolved, study.tolerance, warnings)
     group = zarr.create_group(path, overwrite=True, attributes=attributes)
     coordinates = coordinates_of(study)
     for name, coordinate in coordinates.items():

@@ -16,6 +16,7 @@ from typing import IO
 
 from soilsweep.errors import UserError
 from soilsweep.report.index import index_is_fresh
+from soilsweep.study.input_warnings import input_warnings
 from soilsweep.study.load import load_study
 from soilsweep.study.study import Study
 from soilsweep.study.variables import bytes_per_case
@@ -48,10 +49,10 @@ def prepare(paths: Sequence[str | Path], out: Path) -> Prepared:
     prepared = Prepared(out.absolute())
     try:
         plans = [
-            Plan(prepared.out / name, study_text(s.resolved), solver_identity())
-            for name, s in studies.items()
+            Plan(prepared.out / name, study_text(s.resolved), solver_identity(), warnings)
+            for name, (s, warnings) in studies.items()
         ]
-        prepared.tickets = list(map(_ticket, studies, plans, studies.values()))
+        prepared.tickets = list(map(_ticket, studies, plans, (s for s, _ in studies.values())))
         _require_room(plans, prepared.tickets, prepared.out)
         for plan, ticket in zip(plans, prepared.tickets, strict=True):
             prepared.locks.append(locks.claim(plan.folder))
@@ -64,16 +65,18 @@ def prepare(paths: Sequence[str | Path], out: Path) -> Prepared:
     return prepared
 
 
-def _load_all(paths: Sequence[str | Path]) -> dict[str, Study]:
-    studies: dict[str, Study] = {}
+def _load_all(paths: Sequence[str | Path]) -> dict[str, tuple[Study, tuple[str, ...]]]:
+    """Return each study by its name, with the warnings that its cube is to keep."""
+    studies: dict[str, tuple[Study, tuple[str, ...]]] = {}
     for path in map(Path, paths):
         cube = find_cube(path)
         name, study = _from_cube(cube) if cube.is_dir() else (path.stem, load_study(path))
         if name.casefold() in (WORK, ".", "..", "", "index.html", *map(str.casefold, studies)):
             raise UserError(f"{path}: its results would share the folder {name!r}; rename the file")
-        for warning in study.warnings:
+        warnings = input_warnings(study)
+        for warning in warnings:
             print(f"warning: {warning}", file=sys.stderr)
-        studies[name] = study
+        studies[name] = study, study.source.without_places(warnings)
     return studies
 
 
@@ -84,9 +87,10 @@ def _from_cube(cube: Path) -> tuple[str, Study]:
     if short_hash(attributes["study"]) != attributes.get("study_hash"):
         raise UserError(f"{cube}: the study in this cube fails its checksum; run the study file")
     cube = cube.resolve()
-    return cube.parent.name if cube.name == CUBE else cube.stem, load_study(
-        json.loads(attributes["study"])
-    )
+    study = load_study(json.loads(attributes["study"]))
+    if "warnings" in attributes:  # some came from files that the cube has no more
+        study.source.warnings[:] = json.loads(attributes["warnings"])
+    return cube.parent.name if cube.name == CUBE else cube.stem, study
 
 
 def _ticket(name: str, plan: Plan, study: Study) -> Ticket:

@@ -48,6 +48,7 @@ class GradedKeys(Part):
         ("snitko", "approximate", "klein", "elastic"),
         "the Aleinikov-Snitko model, Sedaev's approximation of it, Klein's kernel (for E_0 = 0), "
         "or exact elasticity",
+        exact="elastic",
     )
 
     def check(self) -> None:

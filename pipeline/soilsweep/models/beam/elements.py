@@ -81,6 +81,12 @@ class ElementProfile(Profile):
 
     def stations(self, x: Array) -> list[Array]:
         *bending, reaction = super().stations(x)
+        # Where two elements meet on the ground, their mean is closer than either.
+        on_ground, beside = self.layout.on_ground, 3 * self.layout.snap
+        left = self.at(x, (REACTION,), left=True)[0]
+        reaction = np.where(
+            on_ground(x - beside) & on_ground(x + beside), (left + reaction) / 2, reaction
+        )
         places, signs = self._singularities(np.hstack([self.footing.edges, self.layout.x]))
         for place, sign in zip(places.T[..., None], signs.T[..., None], strict=True):
             reaction = np.where(np.abs(x - place) <= self.layout.snap, sign * np.inf, reaction)
@@ -90,10 +96,11 @@ class ElementProfile(Profile):
         return np.asarray((self._singularities(self.footing.edges)[1] < 0).any(axis=1))
 
     def default_window(self, contact: Array) -> Array:
-        footing = self.footing
-        window = WINDOW_RATIO * np.minimum(np.minimum(self.layout.width, footing.length), contact)
+        layout, strip = self.layout, self.footing.strip
+        length = strip.least_bending_length(layout.EI)
+        window = WINDOW_RATIO * np.minimum(np.minimum(layout.width, length), contact)
         # Ground that acts as springs has a finite pressure, whose peak must stay the true one.
-        stiffening = footing.strip.stiffening(100 / window)
+        stiffening = strip.stiffening(100 / window)
         return np.asarray(window * np.clip(2 * stiffening, _LEAST_WINDOW, 1))
 
     def mean_range(self, window: Array) -> Range:

@@ -8,6 +8,7 @@ from soilsweep.grounds.base import ElasticGround, LocalGround
 from soilsweep.models.base import Model, Problem, Solution
 from soilsweep.models.beam import solver
 from soilsweep.models.beam.checks import check_ground, check_loads, check_stations
+from soilsweep.models.beam.jumps import left_less_right
 from soilsweep.models.beam.parts import Girder, LineLoad, MomentLoad, PointLoad
 from soilsweep.parameters import Array, Number, Output
 
@@ -77,3 +78,6 @@ class Beam(Girder, Model):
 
     def solve(self, problem: Problem) -> Solution:
         return solver.solve(problem)
+
+    def jumps(self, problem: Problem, name: str) -> list[Array]:
+        return [left_less_right(problem, name)] if name in ("M", "Q", "p") else []

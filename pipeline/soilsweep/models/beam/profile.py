@@ -135,6 +135,12 @@ def relative_error(change: Array, state: Array, layout: Layout, length: Array) -
     return np.where(worst == 0, 0, worst / np.stack(scales))
 
 
+def field_factors(layout: Layout) -> Array:
+    """Return what turns each of `ROWS` into its field, as (field, case, 1)."""
+    one = np.ones_like(layout.EI)
+    return np.stack([one, one, -layout.EI, -layout.EI, layout.EI / layout.width])
+
+
 class Readings(NamedTuple):
     """The results of a profile in kN and m, with one row for each case."""
 
@@ -167,8 +173,7 @@ def read(profile: Profile, x: Array, tension: bool) -> Readings:
     tilt = (np.diff(w) / (2 * layout.half_length))[:, 0]
     values["distortion"] = np.maximum(ranges.greatest[1] - tilt, tilt - ranges.least[1])
 
-    one = np.ones_like(layout.EI)
-    factors = np.stack([one, one, -layout.EI, -layout.EI, layout.EI / layout.width])
+    factors = field_factors(layout)
     off_beam = np.abs(x) > layout.half_length + layout.snap
     for name, field, factor in zip(FIELDS, fields, factors, strict=True):
         values[name] = field * factor + 0.0  # no negative zero

@@ -34,7 +34,7 @@ def solve(problem: Problem) -> Solution:
         for output in problem.model.outputs(problem)
     }
     ranges = np.full((4, len(FIELDS), count), np.nan)
-    for cases, profile in _profiles(problem, status):
+    for cases, profile in profiles(problem, status):
         readings = read(profile, x, beam.tension)
         error[cases], ranges[..., cases] = profile.error, readings.ranges
         for name, value in readings.values.items():
@@ -54,12 +54,12 @@ def solve(problem: Problem) -> Solution:
 def roughness(problem: Problem) -> Array:
     """Return ∫w′² / ∫w² on local ground: zero, not NaN, where the beam has its own status."""
     found = np.zeros(math.prod(problem.shape))
-    for cases, profile in _profiles(problem, np.empty(found.shape, dtype=np.int8)):
+    for cases, profile in profiles(problem, np.empty(found.shape, dtype=np.int8)):
         found[cases] = cast(LocalProfile, profile).roughness()
     return found.reshape(problem.shape)
 
 
-def _profiles(problem: Problem, status: Statuses) -> Iterator[tuple[Index, Profile]]:
+def profiles(problem: Problem, status: Statuses) -> Iterator[tuple[Index, Profile]]:
     """Fill in `status`, and yield the solved beams in groups, with the numbers of their cases."""
     beam, shape = cast(Girder, problem.model), problem.shape
     numbers = np.arange(math.prod(shape)).reshape(shape)
@@ -124,6 +124,11 @@ def _columns_of(shape: tuple[int, ...]) -> _Columns:
         return table.reshape(math.prod(shape), len(arrays))
 
     return columns
+
+
+def layout_of(problem: Problem) -> Layout:
+    """List the beams of a problem, with a row for each case."""
+    return _layout(problem, _columns_of(problem.shape))
 
 
 def _layout(problem: Problem, columns: _Columns) -> Layout:

@@ -107,15 +107,29 @@ class Strip(Rows):
         fraction = np.clip(np.log(level / low) / np.log(high / low), 0, 1)
         return np.asarray(np.exp(-_STEP * fraction) / WAVENUMBERS[after - 1])
 
+    def least_bending_length(self, EI: Array) -> Array:
+        """Return the least (EI λ c)^⅓ of the waves that bend the beam.
+
+        On uniform soil that is the bending length. A stiff crust makes it shorter, and sharpens
+        the pressure under a force to match.
+        """
+        length = self.bending_length(EI)
+        wavenumber = np.geomspace(1, 30, 12) / length
+        c = np.exp(_interpolated(np.log(self.envelope), wavenumber))
+        least = np.cbrt(EI * wavenumber * c).min(axis=1, keepdims=True)
+        return np.where(self.finest > 0, length, least)
+
     def stiffening(self, wavenumber: Array) -> Array:
         """Return −d ln c / d ln λ at each case's λ: 1 on a half-space, and 0 on springs."""
-        slopes = -np.diff(np.log(self.envelope)) / _STEP
-        position = np.nan_to_num(np.log(wavenumber / WAVENUMBERS[0]) / _STEP)
-        position = np.clip(position, 0, slopes.shape[1] - 2)
-        before, fraction = position.astype(np.intp), position % 1
-        return np.asarray(
-            (1 - fraction) * pick(slopes, before) + fraction * pick(slopes, before + 1)
-        )
+        return _interpolated(-np.diff(np.log(self.envelope)) / _STEP, wavenumber)
+
+
+def _interpolated(table: Array, wavenumber: Array) -> Array:
+    """Read each case's row of a table over WAVENUMBERS, linearly in ln λ."""
+    position = np.nan_to_num(np.log(wavenumber / WAVENUMBERS[0]) / _STEP)
+    position = np.clip(position, 0, table.shape[1] - 2)
+    before, fraction = position.astype(np.intp), position % 1
+    return np.asarray((1 - fraction) * pick(table, before) + fraction * pick(table, before + 1))
 
 
 def _width_weights(width: Array) -> Array:

@@ -12,7 +12,7 @@ from soilsweep.grounds.halfspace import HalfSpace
 from soilsweep.models.base import Extremes, Model, Problem, Solution, least_governs
 from soilsweep.models.half_plane.extremes import POINTS_PER_LOAD, search
 from soilsweep.models.half_plane.fields import DISPLACEMENTS, STRESSES, Fields, Section
-from soilsweep.models.half_plane.loads import Line, Sine, Strip, default_datum
+from soilsweep.models.half_plane.loads import Line, Sine, Strip, default_datum, offset
 from soilsweep.numerics.cases import tiles, within
 from soilsweep.numerics.peaks import Best, best_of
 from soilsweep.parameters import Array, Number, Output, Part, choice, number
@@ -92,6 +92,21 @@ class HalfPlane(Model):
         unheld = np.isinf(Fields(section, displacement=True).shift).any(axis=(-2, -1))
         status = flag(unheld, Status.NO_SOLUTION)
         return Solution(values, status, error, extremes)
+
+    def jumps(self, problem: Problem, name: str) -> list[Array]:
+        x, z = problem.at["x"], problem.at["z"]
+        displacement = name in DISPLACEMENTS
+        row = (DISPLACEMENTS if displacement else STRESSES).index(name)
+        fields = Fields(self._section(problem), displacement=displacement)
+        step = 1e-11 * np.maximum(np.abs(x), 1)
+        left, here, right = (fields.at(x + side * step, 0 * x)[..., row, :] for side in (-1, 0, 1))
+        edges = [
+            edge for load in problem.loads if not isinstance(load, Sine) for edge in load.span()
+        ]
+        on_edge = sum(offset(x, edge[..., None]) == 0 for edge in edges) * np.isfinite(here) > 0
+        factor = 1 / problem.ground.E_z[..., None] if displacement else 1
+        sides = (np.where(on_edge, (beside - here) * factor, 0) for beside in (left, right))
+        return [side[..., None] * (z == 0) for side in sides]
 
     def _section(self, problem: Problem) -> Section:
         ground = problem.ground

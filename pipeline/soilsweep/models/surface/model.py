@@ -13,11 +13,14 @@ from soilsweep.models.base import Model, Problem
 from soilsweep.models.surface.crossings import crossings
 from soilsweep.models.surface.footprints import Footprints
 from soilsweep.models.surface.influence import Term
-from soilsweep.models.surface.loads import LOADS, Rectangle
+from soilsweep.models.surface.loads import HAIR, LOADS, Rectangle, gross_force
 from soilsweep.models.surface.spectrum import Kernel
-from soilsweep.models.surface.stations import geometry_shape
+from soilsweep.models.surface.stations import geometry_shape, requested
+from soilsweep.numerics.cases import net_of
 from soilsweep.numerics.hankel import Grid
 from soilsweep.parameters import Array, Mask, Part
+
+_DIAGONALS = (1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j)
 
 
 class Spectrum(NamedTuple):
@@ -74,6 +77,33 @@ class SurfaceModel(Model):
             crossed = np.bincount(crossings(Footprints.of(first)[0])[0]) / 8
         seconds = 0.06 + 0.012 * count + 1.8e-4 * count**2 + 0.017 * float(np.sum(crossed**2))
         return seconds * (1 if len(self.terms(problem)) > 1 else 0.6)
+
+    def jumps(self, problem: Problem, name: str) -> list[Array]:
+        if name != self.local_field and name not in self.odd_fields:
+            return []
+        points, response = requested(problem), self.local_response(problem)[..., None]
+        if name == self.local_field and not response.any():
+            return []
+        on_force, pressures = np.zeros(()), [np.zeros(())] * len(_DIAGONALS)
+        for load in problem.loads:
+            footprint, force = Footprints.of([load]), load.force[..., None]
+            offset = footprint.offset(points)
+            if not load.sizes:
+                on_force = on_force + force * (offset == 0)
+                continue
+            for k, diagonal in enumerate(_DIAGONALS):
+                beside = footprint.cover(offset + HAIR * footprint.circumradius * diagonal)
+                change = (beside - footprint.cover(offset)) * force / footprint.area
+                pressures[k] = pressures[k] + change
+        if name == self.local_field:
+            jumps = [response * pressure for pressure in pressures]
+        else:
+            singular = (net_of(on_force, gross_force(problem.loads)[..., None]) != 0) & (
+                response == 0
+            )
+            jumps = [np.where(singular, sign * np.inf, 0) for sign in (-1, 1)]
+        shape = (*problem.shape, *map(len, problem.at.values()))
+        return [np.broadcast_to(j, (*problem.shape, len(points))).reshape(shape) for j in jumps]
 
     def length(self, problem: Problem) -> Array:
         """Return the length over which the fields vary."""

@@ -1,0 +1,141 @@
+"""Warnings about a study's input: those from reading it, and any about an inexact default."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from soilsweep.parameters import Array, Choice
+from soilsweep.study.evaluate import Block, evaluate
+from soilsweep.study.limits import Verdict, peak_name
+from soilsweep.study.parts import Template
+from soilsweep.study.study import Study, unit_label
+
+_SECONDS = 0.5  # of solving, for one comparison
+_TOO_COSTLY = 2.0  # seconds a case: then only the grounds are compared
+_MOST_CASES = 16
+_MOST_ROWS = 200
+_WAVENUMBERS = np.geomspace(0.01, 10, 31)
+
+
+def input_warnings(study: Study) -> list[str]:
+    """Return every warning, each with its file and line. This may solve a few cases."""
+    return [*dict.fromkeys(study.source.warnings), *_inexact_defaults(study)]
+
+
+def _inexact_defaults(study: Study) -> Iterator[str]:
+    for label, ground in study.grounds.items():
+        for key, name in ground.slots.items():
+            parameter = study.parameters.get(name)
+            if parameter is None or parameter.given:
+                continue
+            if isinstance(choice := parameter.declaration, Choice) and choice.exact is not None:
+                default = parameter.values.item()
+                pairs = _in_pairs(study, label, name, (default, choice.exact))
+                difference = _of_results(pairs, choice.exact) or _of_grounds(pairs, choice.exact)
+                yield (
+                    f"{study.source.locate((*ground.key, key))}: left out, so it is {default}, "
+                    f"which is an estimate. {difference} For design write {key}: {choice.exact}; "
+                    f"to keep the estimate, write {key}: {default}"
+                )
+
+
+def _in_pairs(study: Study, ground: str, name: str, options: tuple[str, str]) -> Study:
+    """Return a few of the cases on one ground: first with one option, then with the other."""
+    count = int(np.clip(_SECONDS / (2 * study.seconds_per_case + 0.01), 1, _MOST_CASES))
+    random, places = np.random.default_rng(0), np.zeros((count, len(study.shape)), dtype=np.intp)
+    listed = study.parameters.get("ground")
+    for axis, (dimension, labels) in enumerate(study.dimensions.items()):
+        allowed = np.arange(len(labels))
+        if listed is not None and listed.dimension == dimension:
+            allowed = allowed[listed.values == ground]
+        # Every other case is at a corner of the sweep, where the difference tends to be largest.
+        places[:, axis] = random.choice(allowed, count)
+        places[::2, axis] = random.choice(allowed[[0, -1]], len(places[::2]))
+    places = np.unique(places, axis=0) if study.shape else places[:1]
+    along = dict(zip(study.dimensions, np.tile(places.T, 2), strict=True))
+    columns = {
+        key: parameter.values[along[parameter.dimension]]
+        for key, parameter in study.parameters.items()
+        if parameter.dimension
+    }
+    columns[name] = np.repeat(np.array(options, dtype=object), len(places))
+    grounds = {ground: _with_short_tables(study.grounds[ground])}
+    return replace(study.with_cases(columns).without_profiles(), grounds=grounds)
+
+
+def _with_short_tables(ground: Template) -> Template:
+    """Elasticity is slow on a long profile, and a sample of its rows shows the difference too."""
+    tables = {}
+    for key, (table, columns) in ground.tables.items():
+        count = len(next(iter(columns.values())))
+        rows = np.linspace(0, count - 1, min(count, _MOST_ROWS)).round().astype(np.intp)
+        tables[key] = table, {name: column[rows] for name, column in columns.items()}
+    return replace(ground, tables=tables)
+
+
+def _of_results(pairs: Study, exact: str) -> str:
+    """Word the difference in the settlement, and in what a limit bounds if that is less safe."""
+    if pairs.seconds_per_case > _TOO_COSTLY:
+        return ""
+    block = evaluate(pairs, (slice(0, pairs.cases),))
+    outputs = [output for output in pairs.outputs if output.name == "w"]
+    outputs += [output for bounded in pairs.limits.values() for output in bounded]
+    sentences: list[str] = []
+    least = np.inf
+    for output in outputs:
+        estimate, right = np.abs(block[peak_name(output)]).reshape(2, -1)
+        case = _least_safe(estimate, right)
+        if case is not None and estimate[case] / right[case] < least - 0.01:
+            least, unit = estimate[case] / right[case], unit_label(output, pairs.model.part, False)
+            unit = "" if unit == "1" else f" {unit}"
+            sentences[1:] = [
+                f"{peak_name(output)} is {_number(estimate[case])}{unit}, {_difference(least)} the "
+                f"{_number(right[case])}{unit} of {exact}"
+            ]
+    if not sentences:
+        return ""
+    count = pairs.cases // 2
+    scope = "Here" if count == 1 else f"In the worst of {count} cases compared,"
+    return f"{scope} {', and '.join(sentences)}.{_wrong_passes(block, exact)}"
+
+
+def _wrong_passes(block: Block, exact: str) -> str:
+    if "verdict" not in block:
+        return ""
+    estimate, right = block["verdict"].reshape(2, -1)
+    count = np.sum((estimate == Verdict.PASS) & (right == Verdict.FAIL))
+    if count == 0:
+        return ""
+    return f" With {exact}, {'a pass' if count == 1 else f'each of {count} passes'} is a failure."
+
+
+def _of_grounds(pairs: Study, exact: str) -> str:
+    """Word the difference in the ground's settlement under waves of pressure."""
+    with np.errstate(all="ignore"):
+        estimate, right = (
+            pairs.problem((cases,)).ground.transform(_WAVENUMBERS).ravel()
+            for cases in np.arange(pairs.cases).reshape(2, -1)
+        )
+    wave = _least_safe(estimate, right)
+    if wave is None:
+        return f"It cannot be compared with {exact} here."
+    difference = _difference(estimate[wave] / right[wave])
+    return f"Under a wave of pressure the ground settles up to {difference} with {exact}."
+
+
+def _least_safe(estimate: Array, right: Array) -> int | None:
+    """Return where the estimate falls shortest or, if it never does, where it is furthest off."""
+    with np.errstate(all="ignore"):
+        ratio = np.where(np.isfinite(estimate + right) & (right > 0), estimate / right, np.nan)
+    if np.isnan(ratio).all():
+        return None
+    return int(np.nanargmin(ratio) if np.nanmin(ratio) < 0.995 else np.nanargmax(ratio))
+
+
+def _difference(ratio: float) -> str:
+    return f"{abs(ratio - 1):.0%} {'less' if ratio < 1 else 'more'} than"
+
+
+def _number(value: float) -> str:
+    return f"{value:.1f}" if value >= 10 else f"{value:.3g}"
