@@ -3,13 +3,16 @@ PYTHON312 ?= python3.12
 CORES ?= all
 BIN := .venv/bin
 
-.PHONY: results test test-package lint bench reference lock
+.PHONY: results test test-long test-package lint bench reference lock
 
 results: .venv/installed  # run the studies in config/config.yaml
 	$(BIN)/snakemake --cores $(CORES) --quiet all
 
 test: .venv/installed
 	$(BIN)/pytest --numprocesses 2 --dist worksteal $(TESTS)
+
+test-long: .venv/installed  # many more random studies
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m long
 
 test-package: .venv/installed  # installs from the package index, so it takes minutes
 	$(BIN)/pytest -m package

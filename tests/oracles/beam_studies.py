@@ -12,7 +12,7 @@ SPRINGS = {"type": "winkler", "k_s": 20}
 PASTERNAK = {"type": "pasternak", "k_s": 20, "G_p": 30}
 VLASOV = {"type": "vlasov", "E_z": 30, "nu": 0.3, "H": 10}
 HALF_SPACE = {"type": "halfspace", "E_z": 25, "nu": 0.3}
-GRADED = {"type": "graded", "E_0": 10, "E_n": 2, "n": 1, "nu": 0.3}
+GRADED = {"type": "graded", "E_0": 10, "E_n": 2, "n": 1, "nu": 0.3, "theory": "snitko"}
 LAYERS = {
     "type": "layered",
     "layers": [{"thickness": 2, "E_z": 60, "nu": 0.3}, {"thickness": 6, "E_z": 12, "nu": 0.4}],

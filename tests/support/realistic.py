@@ -4,6 +4,7 @@ import copy
 import math
 
 import numpy as np
+import pytest
 
 
 def log_uniform(random, low, high):
@@ -170,3 +171,11 @@ def mirrored(study):
     if readings := study["model"].get("readings"):
         readings["x"] = [-x for x in readings["x"]]
     return study
+
+
+def seeds(quick, count, *first):
+    """Return a test's parameters for each seed. `make test` runs the first `quick` of them."""
+    return [
+        pytest.param(*first, seed, marks=[pytest.mark.long] if seed >= quick else [])
+        for seed in range(count)
+    ]

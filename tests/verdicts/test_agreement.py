@@ -14,6 +14,7 @@ from support import realistic
 from support.running import stored
 
 DRAWS = 32
+LONG = pytest.mark.long
 
 
 def beam_on_springs(seed):
@@ -44,7 +45,7 @@ def sampled(make, seed):
         (beam_on_springs, 1, ("w", "p")),
         (beam_on_springs, 3, ("M", "Q")),
         (partial(realistic.rings, kind="plate"), 1, ("w", "p")),
-        (partial(realistic.plan, kind="settlement", most=2), 2, ("w",)),
+        pytest.param(partial(realistic.plan, kind="settlement", most=2), 2, ("w",), marks=LONG),
         (partial(realistic.half_plane, most=2), 1, ("w", "sigma_z")),
         (realistic.assumed_reaction, 1, ("w", "M")),
         (realistic.measured_beam, 1, ("p",)),

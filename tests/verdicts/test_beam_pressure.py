@@ -80,9 +80,10 @@ def test_a_swept_window_is_a_dimension_and_no_window_hides_the_mean():
     assert cube.p_peak[-1] == pytest.approx(500 / cube.contact_length[-1].item())
 
 
-@pytest.mark.parametrize("crust", [0.1, 0.3, 0.6, 1, 3])
-def test_a_thin_wide_beam_on_a_stiff_crust_keeps_its_smooth_maximum(crust):
-    layers = [{"thickness": crust, "E_z": 1000, "nu": 0.25}, {"E_z": 3, "nu": 0.4}]
+@pytest.mark.parametrize("crust", [0.01, 0.05, 0.3, 1])
+@pytest.mark.parametrize("E_z", [1000, 20_000])
+def test_a_thin_wide_beam_on_a_stiff_crust_keeps_its_smooth_maximum(crust, E_z):
+    layers = [{"thickness": crust, "E_z": E_z, "nu": 0.25}, {"E_z": 3, "nu": 0.4}]
     cube = beam({"type": "layered", "layers": layers}, [force(500)], width=6, EI=3e4)
     assert cube.p_peak == pytest.approx(cube.p.item(), rel=0.03)
 
@@ -99,7 +100,7 @@ def reaction_up_to_each_station(study, cube):
     return cube.Q.values + load, load[-1]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", realistic.seeds(12, 150))
 def test_the_peak_bounds_the_mean_over_the_contact_every_window_and_every_smooth_maximum(seed):
     study = realistic.beam(seed)
     cube, model = soilsweep.solve(study), study["model"]

@@ -9,17 +9,18 @@ import pytest
 import soilsweep
 from support import realistic
 
-MAKERS = {
-    "beam": (realistic.beam, 24),
-    "plate": (partial(realistic.plan, kind="plate", most=4), 5),
-    "settlement": (partial(realistic.plan, kind="settlement"), 10),
-    "plate along r": (partial(realistic.rings, kind="plate"), 10),
-    "settlement along r": (partial(realistic.rings, kind="settlement"), 10),
-    "half_plane": (realistic.half_plane, 10),
-    "assumed_reaction": (realistic.assumed_reaction, 3),
-    "measured_beam": (realistic.measured_beam, 3),
+MAKERS = {  # with the number of seeds in a quick run, and in a long one
+    "beam": (realistic.beam, 10, 80),
+    "plate": (partial(realistic.plan, kind="plate", most=4), 1, 15),
+    "settlement": (partial(realistic.plan, kind="settlement"), 3, 25),
+    "plate along r": (partial(realistic.rings, kind="plate"), 4, 40),
+    "settlement along r": (partial(realistic.rings, kind="settlement"), 4, 40),
+    "half_plane": (realistic.half_plane, 3, 20),
+    "assumed_reaction": (realistic.assumed_reaction, 1, 5),
+    "measured_beam": (realistic.measured_beam, 1, 5),
 }
-STUDIES = [(kind, seed) for kind, (_, count) in MAKERS.items() for seed in range(count)]
+STUDIES = [each for kind, (_, *counts) in MAKERS.items() for each in realistic.seeds(*counts, kind)]
+WITH_X = [each for each in STUDIES if "along r" not in each.values[0]]
 ODD = ("slope", "Q", "Q_x", "M_xy", "u", "tau_xz")  # these change sign in a mirror
 
 
@@ -78,7 +79,7 @@ def test_a_small_change_of_input_makes_a_small_change_of_peak(kind, seed):
         assert abs(after[peak]) == pytest.approx(abs(before[peak].item()), rel=5e-3), name
 
 
-@pytest.mark.parametrize(("kind", "seed"), [each for each in STUDIES if "along r" not in each[0]])
+@pytest.mark.parametrize(("kind", "seed"), WITH_X)
 def test_a_mirrored_problem_has_a_mirrored_envelope(kind, seed):
     study, cube, _ = solved(kind, seed)
     other = realistic.mirrored(study)

@@ -23,7 +23,7 @@ from oracles.beam_studies import (
 )
 
 DEEP_LAYER = {"type": "layered", "layers": [{"thickness": 30, "E_z": 25, "nu": 0.3}]}
-JUMP = {"type": "graded", "nu": 0.3, "profile": [[0, 5], [2, 5], [2, 200]]}
+JUMP = {"type": "graded", "nu": 0.3, "profile": [[0, 5], [2, 5], [2, 200]], "theory": "snitko"}
 FOOTING = {"length": 14, "voids": [{"x": 1, "a": 1.5}], "weight": 10}
 LOADS = [force(500, -5), force(800, 0.5), moment(200, 4), line(10, q_end=40, start=-2, end=7)]
 

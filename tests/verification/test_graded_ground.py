@@ -23,7 +23,11 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*implausible")
 
 
 def solve(ground, at, load=None):
-    study = {"model": {"type": "settlement"}, "ground": {"type": "graded"} | ground, "at": at}
+    study = {
+        "model": {"type": "settlement"},
+        "ground": {"type": "graded", "theory": "snitko"} | ground,
+        "at": at,
+    }
     return soilsweep.solve(study | ({"loads": [load]} if load else {}))
 
 
@@ -179,7 +183,7 @@ def test_the_transform_is_smooth(theory, n):
 def test_only_a_growing_modulus_bears_an_endless_load():
     study = {
         "model": {"type": "beam", "EI": 3e5, "width": 1},
-        "ground": {"type": "graded"} | LAW | {"E_n": [0, 2], "n": [0, 1]},
+        "ground": {"type": "graded", "theory": "snitko"} | LAW | {"E_n": [0, 2], "n": [0, 1]},
         "loads": [{"type": "line", "q": 10}],
         "at": {"x": [0]},
     }

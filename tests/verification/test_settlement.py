@@ -175,7 +175,7 @@ def test_cases_without_an_answer_say_why():
     assert_array_equal(
         solve(VLASOV | {"nu": [0.3, 0.5]}, [TANK], r=[1]).status, [1, Status.NO_SOLUTION]
     )
-    bare = {"type": "graded", "E_0": 0, "E_n": 3, "n": [0.5, 1], "nu": NU}
+    bare = {"type": "graded", "E_0": 0, "E_n": 3, "n": [0.5, 1], "nu": NU, "theory": "snitko"}
     assert_array_equal(solve(bare, [TANK], r=[1]).status, [1, Status.UNBOUNDED_SETTLEMENT])
     with pytest.raises(UserError, match="at least one load"):
         solve(SOIL, [], r=[1])

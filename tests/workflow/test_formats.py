@@ -34,6 +34,17 @@ def test_format_1(cube):
     np.testing.assert_allclose(again.w, data.w, rtol=1e-8)
 
 
+def test_format_2(tmp_path):
+    shutil.unpack_archive(ROOT / "tests/data/format-2.zip", tmp_path)
+    assert call("verify", tmp_path).status == 0
+    data = soilsweep.open_cube(tmp_path).load()
+    assert data.attrs["format_version"] == 2
+    assert len(data.data_vars) == 33
+    assert json.loads(data.attrs["warnings"])[0].startswith("limits.w: 0.1 mm is implausible")
+    assert data.averaging.values.tolist() == [0.25, 0.25]  # a quarter of the width
+    assert data.w.sel(G_p=0).item() == pytest.approx(hetenyi()[0])
+
+
 def test_a_later_format_asks_for_an_upgrade(cube):
     root = json.loads((cube / "zarr.json").read_text())
     root["attributes"]["format_version"] = 99

@@ -134,7 +134,8 @@ def _least_safe(estimate: Array, right: Array) -> int | None:
 
 
 def _difference(ratio: float) -> str:
-    return f"{abs(ratio - 1):.0%} {'less' if ratio < 1 else 'more'} than"
+    difference = abs(ratio - 1)
+    return f"{difference:.{int(difference < 0.01)}%} {'less' if ratio < 1 else 'more'} than"
 
 
 def _number(value: float) -> str:

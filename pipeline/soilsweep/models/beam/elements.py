@@ -96,11 +96,10 @@ class ElementProfile(Profile):
         return np.asarray((self._singularities(self.footing.edges)[1] < 0).any(axis=1))
 
     def default_window(self, contact: Array) -> Array:
-        layout, strip = self.layout, self.footing.strip
-        length = strip.least_bending_length(layout.EI)
-        window = WINDOW_RATIO * np.minimum(np.minimum(layout.width, length), contact)
+        least = np.minimum(np.minimum(self.layout.width, self.footing.peak_width), contact)
+        window = WINDOW_RATIO * least
         # Ground that acts as springs has a finite pressure, whose peak must stay the true one.
-        stiffening = strip.stiffening(100 / window)
+        stiffening = self.footing.strip.stiffening(100 / window)
         return np.asarray(window * np.clip(2 * stiffening, _LEAST_WINDOW, 1))
 
     def mean_range(self, window: Array) -> Range:

@@ -29,8 +29,16 @@ class Footing(Rows):
         return self.strip.bending_length(self.layout.EI)
 
     @cached_property
+    def peak_width(self) -> Array:
+        """The width of the peak of pressure under a force: that length, unless a crust narrows it.
+
+        A mean over a quarter of it loses at most 1.5% of the peak.
+        """
+        return np.minimum(self.length, 4 * self.strip.longest_window(self.layout.EI, 0.015))
+
+    @cached_property
     def span(self) -> Array:
-        """That, or the beam's own length if it is less."""
+        """The length over which each beam bends, or its own length if that is less."""
         return np.minimum(self.length, 2 * self.layout.half_length)
 
     @cached_property
@@ -69,7 +77,7 @@ def edge_focus(footing: Footing, share: float | Array) -> Focus:
     start, end = footing.layout.supports
     # Where the pressure is bounded, tiny elements would see only where the fit gives out.
     share = np.where(footing.strip.singular, share, 1)
-    size = share * np.tile(np.minimum(end - start, footing.length), 2)
+    size = share * np.tile(np.minimum(end - start, footing.peak_width), 2)
     return Focus(x=footing.edges, size=size)
 
 
@@ -77,7 +85,8 @@ def graded_mesh(footing: Footing, focuses: list[Focus], level: int) -> Mesh:
     """Return elements that grow geometrically from the loads and `focuses`, finer by `level`."""
     layout, growth = footing.layout, 1 + 2 / 1.7**level
     loads = Focus(
-        x=layout.landmarks, size=np.broadcast_to(footing.length / 2**level, layout.landmarks.shape)
+        x=layout.landmarks,
+        size=np.broadcast_to(footing.peak_width / 2**level, layout.landmarks.shape),
     )
     x, size = (
         np.hstack([getattr(each, key) for each in (loads, *focuses)]) for key in ("x", "size")

@@ -101,35 +101,34 @@ class Strip(Rows):
     def bending_length(self, EI: Array) -> Array:
         """Return 1/λ for the wave that finds the beam as stiff as the ground, or most nearly."""
         ratio = EI * WAVENUMBERS**4 * self.envelope
-        level = 0.99 * np.minimum(ratio[:, -1:], 1)
-        after = np.maximum((ratio >= level).argmax(axis=1, keepdims=True), 1)
-        low, high = pick(ratio, after - 1), pick(ratio, after)
-        fraction = np.clip(np.log(level / low) / np.log(high / low), 0, 1)
-        return np.asarray(np.exp(-_STEP * fraction) / WAVENUMBERS[after - 1])
+        return 1 / _crossing(ratio, 0.99 * np.minimum(ratio[:, -1:], 1))
 
-    def least_bending_length(self, EI: Array) -> Array:
-        """Return the least (EI λ c)^⅓ of the waves that bend the beam.
+    def longest_window(self, EI: Array, loss: float) -> Array:
+        """Return the window whose mean falls short of the pressure under a force by `loss`.
 
-        On uniform soil that is the bending length. A stiff crust makes it shorter, and sharpens
-        the pressure under a force to match.
+        The ground carries 1 / (1 + EI λ⁴ c) of each wave, and a mean over h loses 1 − sinc(λh/2)
+        of that. Ground that is rigid to short waves has no such window, and gives inf.
         """
-        length = self.bending_length(EI)
-        wavenumber = np.geomspace(1, 30, 12) / length
-        c = np.exp(_interpolated(np.log(self.envelope), wavenumber))
-        least = np.cbrt(EI * wavenumber * c).min(axis=1, keepdims=True)
-        return np.where(self.finest > 0, length, least)
+        carried = WAVENUMBERS / (1 + EI * WAVENUMBERS**4 * self.envelope)  # per step of ln λ
+        losses = carried @ _window_losses() / carried.sum(axis=1, keepdims=True)
+        return np.where(self.finest > 0, np.inf, 1 / _crossing(1 / losses, np.array(1 / loss)))
 
     def stiffening(self, wavenumber: Array) -> Array:
         """Return −d ln c / d ln λ at each case's λ: 1 on a half-space, and 0 on springs."""
-        return _interpolated(-np.diff(np.log(self.envelope)) / _STEP, wavenumber)
+        slopes = -np.diff(np.log(self.envelope)) / _STEP
+        position = np.nan_to_num(np.log(wavenumber / WAVENUMBERS[0]) / _STEP)
+        position = np.clip(position, 0, slopes.shape[1] - 2)
+        before, fraction = position.astype(np.intp), position % 1
+        low, high = pick(slopes, before), pick(slopes, before + 1)
+        return np.asarray(low + fraction * (high - low))
 
 
-def _interpolated(table: Array, wavenumber: Array) -> Array:
-    """Read each case's row of a table over WAVENUMBERS, linearly in ln λ."""
-    position = np.nan_to_num(np.log(wavenumber / WAVENUMBERS[0]) / _STEP)
-    position = np.clip(position, 0, table.shape[1] - 2)
-    before, fraction = position.astype(np.intp), position % 1
-    return np.asarray((1 - fraction) * pick(table, before) + fraction * pick(table, before + 1))
+def _crossing(rising: Array, level: Array) -> Array:
+    """Return the λ at which each row of a table over WAVENUMBERS reaches a level, as a column."""
+    after = np.maximum((rising >= level).argmax(axis=1, keepdims=True), 1)
+    low, high = pick(rising, after - 1), pick(rising, after)
+    fraction = np.clip(np.log(level / low) / np.log(high / low), 0, 1)
+    return np.asarray(WAVENUMBERS[after - 1] * np.exp(_STEP * fraction))
 
 
 def _width_weights(width: Array) -> Array:
@@ -142,6 +141,13 @@ def _width_weights(width: Array) -> Array:
     return np.asarray(
         _STEP / np.pi * _EVERY * 2 * (1 - fade + fade * 2 * np.sin(z / 2) ** 2) / z**2
     )
+
+
+@cache
+def _window_losses() -> Array:
+    """Return 1 − sinc(λh/2) without its ripple, with rows for λ and columns for 1 / h."""
+    squares = (WAVENUMBERS[:, None] / WAVENUMBERS) ** 2
+    return np.asarray(squares / (24 + squares))
 
 
 @cache

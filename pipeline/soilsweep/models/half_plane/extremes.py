@@ -4,7 +4,6 @@ Sections have one axis of cases. Results are (sign, case, field), with the least
 """
 
 import numpy as np
-from scipy.ndimage import maximum_filter, minimum_filter
 
 from soilsweep.models.half_plane.coordinates import Coordinates, coordinates_for, edges_of
 from soilsweep.models.half_plane.fields import Fields, Section
@@ -72,6 +71,8 @@ def _improved(
     values: Array,
 ) -> Best:
     """Search from each local maximum of the samples that could beat the `best`."""
+    from scipy.ndimage import maximum_filter, minimum_filter
+
     shape, around = values.shape[:3], (1, 1, 1, 1, 3, 3)
     record, own_scale = (each.reshape(*shape, 1, 1, 1) for each in (best.value, scale))
     chosen = values >= maximum_filter(values, around, mode="nearest")

@@ -9,7 +9,6 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from soilsweep.models.surface.footprints import Footprints
 from soilsweep.models.surface.loads import Load
@@ -58,6 +57,8 @@ class PlaneSearch:
 
     def __init__(self, loads: Sequence[Load], finest: float, reach: float, jumps: bool) -> None:
         """With `jumps`, a field may differ on the two sides of an outline."""
+        from scipy.spatial import KDTree
+
         footprints = Footprints.of(loads).map(np.ravel)
         resolution = Resolution(footprints, finest)
         # Any closer, and rounding in a field that is infinite on the force would swamp the rest.

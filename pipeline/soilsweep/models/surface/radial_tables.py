@@ -8,7 +8,6 @@ import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy.sparse import csc_array
 
 from soilsweep.models.surface.footprints import Footprints
 from soilsweep.models.surface.influence import Term, by_force
@@ -78,6 +77,8 @@ class RadialTables:
 
     def _weights(self, distances: Distances, count: int) -> tuple[range, Array]:
         """Return the entries of the tables that sums need, and weights (operator, point, entry)."""
+        from scipy.sparse import csc_array
+
         position = np.log(distances.rho) / hankel.table_step(self.grid)
         floor = np.floor(position)
         corner = floor.astype(np.intp) - (_STENCIL // 2 - 1)
