@@ -132,3 +132,17 @@ def test_lines_that_cancel_but_for_rounding_are_not_singular():
     assert cube.status == Status.OK
     assert abs(cube.sigma_z_peak) < 1e-3
     assert abs(cube.w_peak) < 1e-9
+
+
+def test_along_the_radius_the_higher_of_two_close_maxima_wins():
+    # As the circle widens, the least moment moves from one trough inside it to another.
+    load = {"type": "circle", "q": 1, "radius": {"from": 4, "to": 12, "count": 161}}
+    study = {"model": {"type": "plate", "scaled": True, "nu_c": 0.2}, "ground": {"type": "winkler"}}
+    sparse, dense = (
+        soilsweep.solve(study | {"loads": [load, circle(0.5, q=-0.05)], "at": {"r": r}})
+        for r in (30, {"from": 0, "to": 12, "count": 1201})
+    )
+    for name in ("w", "M_r", "M_theta", "Q_r"):
+        allowed = 1e-6 * abs(sparse[f"{name}_peak"])
+        assert (dense[name].max("r") <= sparse[f"{name}_max"] + allowed).all(), name
+        assert (dense[name].min("r") >= sparse[f"{name}_min"] - allowed).all(), name

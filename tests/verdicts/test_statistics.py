@@ -120,3 +120,15 @@ def test_a_peak_that_is_exactly_at_its_limit_passes_in_every_case():
     study = springs(k_s={"from": 11, "to": 90, "count": 200})
     study |= {"loads": [{"type": "line", "q": 300}], "limits": {"p": 300}}
     assert (soilsweep.solve(study).verdict == 1).all()
+
+
+def test_a_failure_between_two_passing_values_is_found():
+    # Two forces on an endless beam settle most when they meet.
+    study = springs() | {"limits": {"w": 1.99 * hetenyi()[0]}}
+    study["loads"].append({"type": "point", "name": "axle", "P": 100, "x": [-6, 6]})
+    cube = soilsweep.solve(study)
+    assert (cube.verdict == 1).all()
+    table = soilsweep.threshold(cube, "axle_x")
+    t = 0.05**0.25 * table["axle_x [m]"].abs().to_numpy() / 2
+    assert 2 * np.exp(-t) * (np.cos(t) + np.sin(t)) == pytest.approx([1.99, 1.99])
+    assert table["passes"].tolist() == ["below", "above"]

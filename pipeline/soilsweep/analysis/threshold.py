@@ -1,5 +1,6 @@
 """How far can it go? The value of one parameter at which a limit is reached."""
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -17,6 +18,7 @@ from soilsweep.parameters import Array
 from soilsweep.sweep.memory import solve_blocks
 
 _ACCURACY = 1e-7  # of the value, as a share of its axis
+_LEAST_INTERVALS = 12
 
 
 def threshold(
@@ -27,7 +29,8 @@ def threshold(
     Crossings are bracketed on the cube and refined with the solver; the value returned passes.
     `passes` says on which side of it the cases pass, and `governed_by` names the limit. `outcome`
     is "one crossing", "several crossings" (a row each), "always passes", "never passes" or
-    "no answer". Two crossings between neighbouring values of the cube cannot be seen.
+    "no answer". An axis of fewer than 12 steps is first divided into that many or more; two
+    crossings within one step cannot be seen.
 
     For a sampled study, `share` (such as 0.95) gives instead the value at which that share of
     the draws pass, with its 95% confidence interval. A share that the draws are too few to show
@@ -77,6 +80,9 @@ class _Search:
             name: place + piece.region[name].start
             for name, place in zip(self.others, places, strict=True)
         }
+        self.missing = np.isnan(self.utilisation).sum(axis=1)
+        self.answered = self.missing < len(self.axis)
+        self._subdivide()
         self.passing = self.utilisation <= 1
         self.line, self.step = np.nonzero(self.passing[:, :-1] != self.passing[:, 1:])
         self.value, self.beyond = self._refine()
@@ -95,6 +101,20 @@ class _Search:
         columns = {name: values[line.astype(np.intp)] for name, values in self.held.items()}
         study = self.view.study.with_cases(columns | {self.parameter: value})
         return solve_blocks(study.without_profiles())
+
+    def _subdivide(self) -> None:
+        """Solve between the values of a short axis, where a failure could hide between passes."""
+        parts = math.ceil(_LEAST_INTERVALS / (len(self.axis) - 1))
+        lines = np.flatnonzero((self.utilisation <= 1).any(axis=1))
+        if parts == 1 or not lines.size:
+            return
+        spaced = np.geomspace if self.axis[0] > 0 else np.linspace
+        axis = np.append(spaced(self.axis[:-1], self.axis[1:], parts + 1).T[:, :-1], self.axis[-1])
+        added = np.flatnonzero(np.arange(len(axis)) % parts)
+        solved = self._solve(np.tile(axis[added], len(lines)), np.repeat(lines, len(added)))
+        utilisation = np.repeat(self.utilisation, parts, axis=1)[:, : len(axis)]
+        utilisation[np.ix_(lines, added)] = solved["utilisation"].reshape(len(lines), -1)
+        self.axis, self.utilisation = axis, utilisation
 
     def _excess(self, value: Array, line: NDArray[Any]) -> Array:
         """Return a bounded measure that is negative for a pass, and positive for no answer."""
@@ -142,9 +162,8 @@ class _Search:
 
     def table(self) -> pd.DataFrame:
         crossings = np.bincount(self.line, minlength=len(self.passing))
-        missing = np.isnan(self.utilisation).sum(axis=1)
         outcome = np.select(
-            [crossings > 1, crossings == 1, self.passing[:, 0], missing < len(self.axis)],
+            [crossings > 1, crossings == 1, self.passing[:, 0], self.answered],
             ["several crossings", "one crossing", "always passes", "never passes"],
             "no answer",
         )
@@ -155,7 +174,7 @@ class _Search:
         }
         lines = beside(
             rows_at(self.view.frame, self.places),
-            pd.DataFrame({"outcome": outcome, "left_out": missing}),
+            pd.DataFrame({"outcome": outcome, "left_out": self.missing}),
         )
         table = lines.join(pd.DataFrame(found, index=self.line))
         return table[[*lines.columns[:-2], *found, "outcome", "left_out"]].reset_index(drop=True)
@@ -168,7 +187,7 @@ class _Search:
         rising, rows = ~self.passing[self.line, self.step], []
         for group in groups:
             own = np.isin(self.line, group)
-            missing = np.isnan(self.utilisation[group]).any(axis=1).sum()
+            missing = np.count_nonzero(self.missing[group])
             found = share_crossings(
                 self.axis, self.passing[group], self.value[own], rising[own], share
             )

@@ -12,12 +12,12 @@ from soilsweep.models.base import Problem, Solution
 from soilsweep.models.surface import stations
 from soilsweep.models.surface.footprints import Footprints
 from soilsweep.models.surface.influence import Term
-from soilsweep.models.surface.loads import Point, gross_force
+from soilsweep.models.surface.jumps import force_under
+from soilsweep.models.surface.loads import Point
 from soilsweep.models.surface.model import Spectrum, SurfaceModel
 from soilsweep.models.surface.roughness import roughness
 from soilsweep.models.surface.solver import solve_surface
 from soilsweep.models.surface.spectrum import Kernel, wavenumbers_of
-from soilsweep.numerics.cases import net_of
 from soilsweep.numerics.hankel import Grid
 from soilsweep.numerics.interpolation import aliasing
 from soilsweep.numerics.peaks import best_of
@@ -136,13 +136,10 @@ def _superposed(problem: Problem) -> Solution:
     """Add up the ground's own kernel, which peaks under the forces."""
     loads, requested = problem.loads, stations.requested(problem)
     points = stations.joined(loads, [requested, Footprints.of(loads).centre])
-    w, on_force = np.zeros(()), np.zeros(())
+    w, on_force = np.zeros(()), force_under(loads, points)
     for load in loads:
         r = np.abs(Footprints.of([load]).offset(points))
-        P = load.force[..., None]
-        w = w + P * np.where(r > 0, problem.ground.point_settlement(r), 0)
-        on_force = on_force + np.where(r > 0, 0, P)
-    on_force = net_of(on_force, gross_force(loads)[..., None])
+        w = w + load.force[..., None] * np.where(r > 0, problem.ground.point_settlement(r), 0)
     w = w + np.where(on_force == 0, 0, on_force * problem.ground.point_settlement(np.zeros(1)))
     least, greatest = best_of(w, points, -1), best_of(w, points, 1)
     shape = (*w.shape[:-1], *map(len, problem.at.values()))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from soilsweep.analysis.passes import verdict_table
-from soilsweep.analysis.summary import PULLING, remarks
+from soilsweep.analysis.summary import PULLING, SINGULAR, remarks
 from soilsweep.analysis.worst import governing
 from soilsweep.report.choosing import around
 from soilsweep.report.findings import Findings
@@ -34,7 +34,7 @@ def answer(findings: Findings) -> dict[str, Any]:
         name, size = at_case.attrs["long_name"].removeprefix("peak "), amount_text(largest, unit)
         if np.isinf(largest):
             verdict = without_finite_peak(view, findings.headline.removesuffix("_peak"))
-            found["case"] = None
+            found |= {"case": None, "explained": sentence_case(SINGULAR)}
         else:
             verdict = f"The largest {name} is {size}."
         return found | {"tone": "plain", "verdict": f"{verdict} No limits are set."}

@@ -13,14 +13,12 @@ from soilsweep.models.base import Model, Problem
 from soilsweep.models.surface.crossings import crossings
 from soilsweep.models.surface.footprints import Footprints
 from soilsweep.models.surface.influence import Term
-from soilsweep.models.surface.loads import HAIR, LOADS, Rectangle, gross_force
+from soilsweep.models.surface.jumps import force_under, pressure_steps
+from soilsweep.models.surface.loads import LOADS, Rectangle
 from soilsweep.models.surface.spectrum import Kernel
 from soilsweep.models.surface.stations import geometry_shape, requested
-from soilsweep.numerics.cases import net_of
 from soilsweep.numerics.hankel import Grid
 from soilsweep.parameters import Array, Mask, Part
-
-_DIAGONALS = (1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j)
 
 
 class Spectrum(NamedTuple):
@@ -62,7 +60,7 @@ class SurfaceModel(Model):
             # Cases share their matrices unless their loads differ in place or size.
             matrices = 1.5e-5 * (stations + 50) * loads
             each = 7e-6 + 1e-7 * stations + ground
-            return each + (geometries - 1 + (loads > 10)) / cases * matrices
+            return each + geometries / cases * matrices
         search = self._search_seconds(problem) * (3 if problem.ground.outputs() else 1)
         each = search / 6 + 2e-7 * stations + ground
         shared = 5 / 6 * search + (2e-5 + 2e-6 * loads) * stations
@@ -82,28 +80,17 @@ class SurfaceModel(Model):
         if name != self.local_field and name not in self.odd_fields:
             return []
         points, response = requested(problem), self.local_response(problem)[..., None]
-        if name == self.local_field and not response.any():
-            return []
-        on_force, pressures = np.zeros(()), [np.zeros(())] * len(_DIAGONALS)
-        for load in problem.loads:
-            footprint, force = Footprints.of([load]), load.force[..., None]
-            offset = footprint.offset(points)
-            if not load.sizes:
-                on_force = on_force + force * (offset == 0)
-                continue
-            for k, diagonal in enumerate(_DIAGONALS):
-                beside = footprint.cover(offset + HAIR * footprint.circumradius * diagonal)
-                change = (beside - footprint.cover(offset)) * force / footprint.area
-                pressures[k] = pressures[k] + change
         if name == self.local_field:
-            jumps = [response * pressure for pressure in pressures]
+            steps = pressure_steps(problem.loads, points) if response.any() else []
+            jumps = [response * step for step in steps]
         else:
-            singular = (net_of(on_force, gross_force(problem.loads)[..., None]) != 0) & (
-                response == 0
-            )
+            singular = (force_under(problem.loads, points) != 0) & (response == 0)
             jumps = [np.where(singular, sign * np.inf, 0) for sign in (-1, 1)]
-        shape = (*problem.shape, *map(len, problem.at.values()))
-        return [np.broadcast_to(j, (*problem.shape, len(points))).reshape(shape) for j in jumps]
+        flat, shape = (
+            (*problem.shape, len(points)),
+            (*problem.shape, *map(len, problem.at.values())),
+        )
+        return [np.broadcast_to(jump, flat).reshape(shape) for jump in jumps]
 
     def length(self, problem: Problem) -> Array:
         """Return the length over which the fields vary."""

@@ -16,7 +16,8 @@ from soilsweep.models.surface.loads import HAIR, Load
 from soilsweep.models.surface.stations import Points, joined
 from soilsweep.numerics.interpolation import lagrange
 from soilsweep.numerics.peaks import STENCIL, Best, Sought, between, extreme
-from soilsweep.parameters import Array
+from soilsweep.numerics.rows import Index
+from soilsweep.parameters import Array, Mask
 
 _STEP = 0.16  # in the logarithm of the distance from an edge
 _STRETCH = 0.6  # the length, in that logarithm, over which steps grow beyond `far`
@@ -67,30 +68,42 @@ def _by_probe(values: Array, shape: tuple[int, ...]) -> Array:
 
 def _best_in_run(sought: Sequence[Sought], fields: Mapping[str, Array], radii: Array) -> Best:
     """Return sign × the extreme (sought × case), from fields and radii (probe × case)."""
-    value, place, doubt = np.zeros((3, len(sought), radii.shape[1]))
-    neighbours, number = _neighbours(len(radii)), np.arange(len(radii), dtype=np.int16)[:, None]
-    stencils, searches = [], []
+    count = radii.shape[1]
+    value, place, doubt = np.zeros((3, len(sought), count))
+    neighbours, stencils, searches = _neighbours(len(radii)), [], []
+    rising = {name: field[1:] > field[:-1] for name, field in fields.items()}
     for k, (name, sign) in enumerate(sought):
         field = fields[name]
-        found = extreme(field.T, sign)
-        first, last = field[0] == found, field[-1] == found
-        value[k], place[k] = sign * found, np.where(first, radii[0], radii[-1])
-        cases = np.flatnonzero(~(first | last | np.isnan(found)))
-        if cases.size:
-            index = ((field == found) * number).max(axis=0)[cases]
-            stencils.append(sign * field.take(neighbours.take(index, 1) * len(found) + cases))
-            searches.append((np.full_like(cases, k), cases, index))
-    if searches:
-        key, case, index = map(np.concatenate, zip(*searches, strict=True))
-        refined, offset, error = between(np.concatenate(stencils, axis=1))
-        sound = np.isfinite(refined)  # not so if the stencil reaches a point force
-        sampled, around = value[key, case], neighbours[_HALF - 1 : _HALF + 2].take(index, 1)
-        value[key, case] = np.where(sound, refined, sampled)
-        doubt[key, case] = np.where(sound, error, np.abs(sampled))
-        place[key, case] = (lagrange(1 + np.where(sound, offset, 0), 3) * radii[around, case]).sum(
-            0
-        )
+        value[k] = sign * extreme(field.T, sign)
+        place[k] = np.where(sign * field[0] >= sign * field[-1], radii[0], radii[-1])
+        index, cases = _local_maxima(field, rising[name], sign, value[k])
+        stencils.append(sign * field.take(neighbours.take(index, 1) * count + cases))
+        searches.append((np.full_like(cases, k), cases, index))
+    key, case, index = map(np.concatenate, zip(*searches, strict=True))
+    samples = np.concatenate(stencils, axis=1)
+    refined, offset, error = between(samples)
+    sound = np.isfinite(refined)  # not so if the stencil reaches a point force
+    sampled, around = samples[_HALF], neighbours[_HALF - 1 : _HALF + 2].take(index, 1)
+    refined = np.where(sound, np.maximum(refined, sampled), sampled)
+    there = (lagrange(1 + np.where(sound, offset, 0), 3) * radii[around, case]).sum(axis=0)
+    row, before = key * count + case, value.ravel()[key * count + case]
+    np.maximum.at(value.ravel(), row, refined)
+    best = value.ravel()[row]
+    won = (refined == best) & ((sampled == before) | (refined > before + 1e-9 * np.abs(before)))
+    place.ravel()[row[won]] = there[won]
+    np.fmax.at(doubt.ravel(), row, refined + np.where(sound, error, np.abs(sampled)) - best)
     return Best(value, place, doubt)
+
+
+def _local_maxima(field: Array, rising: Mask, sign: int, greatest: Array) -> tuple[Index, Index]:
+    """Return the probe and case of each inner maximum of sign × field that may be the greatest."""
+    turns = rising[:-1] > rising[1:] if sign > 0 else rising[:-1] < rising[1:]
+    count, flat = field.shape[1], np.flatnonzero(turns)
+    before, middle, after = (sign * field.take(flat + step * count) for step in range(3))
+    index, cases = np.divmod(flat, count)
+    # A parabola rises above its middle sample by at most an eighth of the second difference.
+    hopeful = middle + (2 * middle - before - after) / 4 >= greatest[cases]
+    return index[hopeful] + 1, cases[hopeful]
 
 
 @cache

@@ -5,6 +5,7 @@ square of the settlement's. The work of a pressure is a flux through its outline
 the gradient of the field with a further λ⁻².
 """
 
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,14 +14,14 @@ from soilsweep.models.base import Problem
 from soilsweep.models.surface import stations
 from soilsweep.models.surface.footprints import Footprints
 from soilsweep.models.surface.influence import Influence, Term
-from soilsweep.models.surface.loads import gross_force
+from soilsweep.models.surface.loads import Load, gross_force
 from soilsweep.models.surface.model import model_of
 from soilsweep.models.surface.plane_samples import Resolution, outline_segments
 from soilsweep.models.surface.radial_tables import RadialTables
 from soilsweep.models.surface.solver import finest_length, grid_for
 from soilsweep.models.surface.spectrum import Kernel, wavenumbers_of
 from soilsweep.models.surface.stations import Points
-from soilsweep.numerics.cases import net_of, within
+from soilsweep.numerics.cases import Selector, net_of, within
 from soilsweep.numerics.outlines import gauss
 from soilsweep.numerics.rows import Index
 from soilsweep.parameters import Array
@@ -52,45 +53,15 @@ def roughness(problem: Problem) -> Array:
 
 
 def _for_one_geometry(problem: Problem) -> Array:
-    loads, found = problem.loads, np.empty(problem.shape)
-    footprints, length = Footprints.of(loads), model_of(problem).length(problem)
-    grid = grid_for(problem, length, footprints.centre, level=1)
-    forces = np.flatnonzero([not load.sizes for load in loads])
-    at_forces = (
-        Influence(grid, loads, footprints.centre[..., forces], _VALUES) if len(forces) else None
-    )
-    finest = finest_length(problem, length) / 8
-    rule = _on_axis(footprints) if "r" in problem.at else _around(footprints, finest)
-    on_axis = (
-        Influence(grid, loads, rule.points, _SLOPES)
-        if "r" in problem.at and len(rule.load)
-        else None
-    )
-    for region in stations.sharing_geometry(
-        problem, _SAMPLES_AT_ONCE // (len(grid) + len(rule.load))
-    ):
+    found, integrals = np.empty(problem.shape), _Integrals(problem)
+    grid = integrals.grid
+    limit = _SAMPLES_AT_ONCE // (len(grid) + len(integrals.rule.load))
+    for region in stations.sharing_geometry(problem, limit):
         cut = within(region)
         tile = problem.map(cut)
         kernel = Kernel(grid, model_of(tile).settlement_transform(tile, wavenumbers_of(grid)) ** 2)
         kernel.extend_to_long_waves(2)
-        kernels = {"squared": kernel}
-        force = np.stack(np.broadcast_arrays(*(load.force for load in tile.loads)), axis=-1)
-        work = dict.fromkeys(_POWERS, np.zeros(()))
-        if at_forces is not None:
-            for name, values in at_forces.values(kernels, cut).items():
-                work[name] = work[name] + _work(force[..., forces], values)
-        if len(rule.load):
-            if on_axis is not None:
-                slopes = on_axis.values(kernels, cut)
-            else:
-                slopes = RadialTables(kernels, tile.loads, _SLOPES, 1e-8 * finest).values(
-                    rule.points
-                )
-            for name in _POWERS:
-                flux = (
-                    rule.inward.real * slopes[f"{name} x"] + rule.inward.imag * slopes[f"{name} y"]
-                )
-                work[name] = work[name] + _work(force[..., rule.load], flux)
+        work = integrals.work({"squared": kernel}, tile.loads, cut)
         # No loads can do more work than all of them at one point.
         under_force = grid.step / (2 * np.pi) * (kernel.on_grid @ grid.wavenumbers**2)
         unloaded = net_of(work["w"], gross_force(tile.loads) ** 2 * under_force) == 0
@@ -98,7 +69,46 @@ def _for_one_geometry(problem: Problem) -> Array:
     return found
 
 
-def _work(force: Array, displacement: Array) -> Array:
+class _Integrals:
+    """The work of a problem's loads, for any of its cases."""
+
+    def __init__(self, problem: Problem) -> None:
+        loads, length = problem.loads, model_of(problem).length(problem)
+        footprints, radial = Footprints.of(loads), "r" in problem.at
+        self.grid = grid_for(problem, length, footprints.centre, level=1)
+        self.finest = finest_length(problem, length) / 8
+        self.rule = _on_axis(footprints) if radial else _around(footprints, self.finest)
+        self.forces = np.flatnonzero([not load.sizes for load in loads])
+        self.at_forces = self.on_axis = None
+        if len(self.forces):
+            points = footprints.centre[..., self.forces]
+            self.at_forces = Influence(self.grid, loads, points, _VALUES)
+        if radial and len(self.rule.load):
+            self.on_axis = Influence(self.grid, loads, self.rule.points, _SLOPES)
+
+    def work(
+        self, kernels: Mapping[str, Kernel], loads: Sequence[Load], cut: Selector
+    ) -> dict[str, Array]:
+        """Return both integrals for the cases that `cut` picks, which have these `loads`."""
+        force = np.stack(np.broadcast_arrays(*(load.force for load in loads)), axis=-1)
+        work, rule = dict.fromkeys(_POWERS, np.zeros(())), self.rule
+        if self.at_forces is not None:
+            for name, values in self.at_forces.values(kernels, cut).items():
+                work[name] = _dot(force[..., self.forces], values)
+        if not len(rule.load):
+            return work
+        if self.on_axis is not None:
+            slopes = self.on_axis.values(kernels, cut)
+        else:
+            tables = RadialTables(kernels, loads, _SLOPES, 1e-8 * self.finest)
+            slopes = tables.values(rule.points)
+        for name in _POWERS:
+            flux = rule.inward.real * slopes[f"{name} x"] + rule.inward.imag * slopes[f"{name} y"]
+            work[name] = work[name] + _dot(force[..., rule.load], flux)
+        return work
+
+
+def _dot(force: Array, displacement: Array) -> Array:
     return np.asarray(np.where(force == 0, 0, force * displacement).sum(axis=-1))
 
 

@@ -1,6 +1,5 @@
 """Fields, extremes and errors of a model on a plane, refined case by case until accurate."""
 
-import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property, reduce
 from typing import Any
@@ -10,9 +9,10 @@ from numpy.typing import NDArray
 
 from soilsweep.models.base import Problem, Solution, tolerance_of
 from soilsweep.models.surface import stations
+from soilsweep.models.surface.error_scale import Scale, scales_of
 from soilsweep.models.surface.footprints import Footprints
 from soilsweep.models.surface.influence import Influence
-from soilsweep.models.surface.loads import Circle, gross_force
+from soilsweep.models.surface.loads import gross_force
 from soilsweep.models.surface.model import Spectrum, model_of
 from soilsweep.models.surface.plane_search import PlaneSearch
 from soilsweep.models.surface.radial_search import RadialSearch
@@ -164,23 +164,15 @@ class _Pass:
         problem = self.problem.map(cut)
         model = model_of(problem)
         spectrum = model.spectrum(problem, self.grid)
-        gross = gross_force(problem.loads)
-        units = model.natural_units(problem, cut(self.length))
-        least_scales = _least_scales(problem, cut(self.length), units)
-        best = self.extremes(problem, spectrum, cut, least_scales)
+        length = cut(self.length)
+        scales = scales_of(problem.loads, length, model.natural_units(problem, length))
+        best = self.extremes(problem, spectrum, cut, {name: s.least for name, s in scales.items()})
         errors, pieces = self.at_probes.errors(spectrum.aliasing, cut), []
         for influence in self.batches():
             pieces.append(model.fields(problem, influence.values(spectrum.kernels, cut)))
             more = influence.errors(spectrum.aliasing, cut)
             errors |= {name: np.maximum(errors[name], more[name]) for name in more}
-        terms = {n: (e + gross * spectrum.doubts.get(n, 0))[..., None] for n, e in errors.items()}
-        field_errors = model.fields(problem, terms)
-        relative = [spectrum.error + 1e-8]  # above what the filter and the quadrature leave
-        for name, least_scale in least_scales.items():
-            own = [found for (key, _), found in best.items() if key == name]
-            error = np.abs(field_errors[name][..., 0]) if name in field_errors else np.zeros(())
-            relative.append(_relative(error, own, gross * units[name], least_scale))
-        results: Results = {"error": reduce(np.maximum, relative)}
+        results: Results = {"error": _error(problem, spectrum, errors, best, scales)}
         for name in self.reported:
             parts = [piece[name] for piece in pieces]
             results[name] = np.concatenate(parts, axis=-1) if len(parts) > 1 else parts[0]
@@ -213,26 +205,22 @@ class _Pass:
         return search.best(known, least_scales, lambda points: combined(tables.values(points)))
 
 
-def _least_scales(problem: Problem, length: Array, units: Mapping[str, Array]) -> dict[str, Array]:
-    """Return the least size against which each field's error is judged.
-
-    It follows the sizes of the loads, because those that cancel leave a peak of mere rounding. Of
-    a wide load, only the part within about one `length` counts.
-    """
-    force = np.zeros(())
-    for load in problem.loads:
-        within_reach = math.prod(np.minimum(length / size, 1) for size in load.sizes)
-        if isinstance(load, Circle):
-            within_reach = within_reach**2
-        force = force + np.abs(load.force) * within_reach
-    return {name: 1e-3 * force * unit for name, unit in units.items()}
-
-
-def _relative(error: Array, extremes: list[Best], natural: Array, least_scale: Array) -> Array:
-    """Return a field's error, with that of the search, relative to its peak or its natural size."""
-    error = error + reduce(np.maximum, (found.doubt for found in extremes))
-    sizes = (np.where(np.isinf(found.value), natural, np.abs(found.value)) for found in extremes)
-    return np.where(natural == 0, 0, error / reduce(np.maximum, sizes, least_scale))
+def _error(
+    problem: Problem,
+    spectrum: Spectrum,
+    errors: Mapping[str, Array],
+    best: Mapping[Sought, Best],
+    scales: Mapping[str, Scale],
+) -> Array:
+    """Return the largest relative error of any field or measure, given those of the terms."""
+    gross = gross_force(problem.loads)
+    terms = {n: (e + gross * spectrum.doubts.get(n, 0))[..., None] for n, e in errors.items()}
+    fields = model_of(problem).fields(problem, terms)
+    relative = [spectrum.error + 1e-8]  # above what the filter and the quadrature leave
+    for name, scale in scales.items():
+        error = np.abs(fields[name][..., 0]) if name in fields else np.zeros(())
+        relative.append(scale.relative(error, [best[key] for key in best if key[0] == name]))
+    return reduce(np.maximum, relative)
 
 
 def _solution(problem: Problem, results: Results) -> Solution:
