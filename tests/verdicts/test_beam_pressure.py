@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import soilsweep
-from oracles.beam_studies import GRADED, PASTERNAK, SPRINGS, beam, force, moment
+from oracles.beam_studies import GRADED, PASTERNAK, SPRINGS, beam, force, line, moment
 from support import realistic
 
 CONCRETE = {"type": "beam", "E_c": 30_000}
@@ -86,6 +86,13 @@ def test_a_thin_wide_beam_on_a_stiff_crust_keeps_its_smooth_maximum(crust, E_z):
     layers = [{"thickness": crust, "E_z": E_z, "nu": 0.25}, {"E_z": 3, "nu": 0.4}]
     cube = beam({"type": "layered", "layers": layers}, [force(500)], width=6, EI=3e4)
     assert cube.p_peak == pytest.approx(cube.p.item(), rel=0.03)
+
+
+def test_blinding_does_not_shorten_the_window_at_the_ends():
+    layers = [{"thickness": 0.05, "E_z": 30_000, "nu": 0.2}, {"E_z": 20, "nu": 0.3}]
+    given = {"type": "layered", "layers": layers}, [line(150)]
+    usual, chosen = (beam(*given, length=12, width=1, **keys) for keys in ({}, {"averaging": 0.25}))
+    assert usual.p_peak == pytest.approx(chosen.p_peak.item())
 
 
 def reaction_up_to_each_station(study, cube):

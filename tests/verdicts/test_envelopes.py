@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import soilsweep
-from oracles.beam_studies import HALF_SPACE, PASTERNAK, SPRINGS, VLASOV, beam, force, moment
+from oracles.beam_studies import HALF_SPACE, PASTERNAK, SPRINGS, VLASOV, beam, force, moment, study
 from support.studies import ROOT, hetenyi, raft, springs
 
 
@@ -21,8 +21,8 @@ def test_two_axles_give_the_same_shear_both_ways():
         for name, x in (("a", -15), ("b", -13))
     ]
     model = {"type": "beam", "length": 30, "width": 1, "height": 0.7, "E_c": 30_000}
-    study = {"model": model, "ground": {"type": "winkler", "k_s": 40}, "loads": axles}
-    cube = soilsweep.solve(study | {"together": {"position": ["a_x", "b_x"]}, "at": {"x": 0}})
+    given = {"model": model, "ground": {"type": "winkler", "k_s": 40}, "loads": axles}
+    cube = soilsweep.solve(given | {"together": {"position": ["a_x", "b_x"]}, "at": {"x": 0}})
     for keys in ({"by": "x"}, {"at": {"x": 0}}):
         assert bounds(cube, "Q", **keys) == pytest.approx((-211.5, 211.5), abs=0.05)
 
@@ -59,13 +59,22 @@ def test_nothing_lies_beyond_the_end_of_a_beam():
 
 
 def test_swept_choices_limits_and_subsets():
-    study = springs(k_s=[10, 20], P=[100, 300]) | {"at": {"x": [0, 1]}, "limits": {"w": [5, 9]}}
-    study["model"] |= {"tension": [True, False], "length": 60}
-    cube = soilsweep.solve(study)
+    given = springs(k_s=[10, 20], P=[100, 300]) | {"at": {"x": [0, 1]}, "limits": {"w": [5, 9]}}
+    given["model"] |= {"tension": [True, False], "length": 60}
+    cube = soilsweep.solve(given)
     assert bounds(cube, "Q", at={"x": 0}, limits={"w": 7}) == pytest.approx((-150, 150))
     assert bounds(cube.sel(column_P=100, x=0), "Q") == pytest.approx((-50, 50))
     with pytest.warns(UserWarning, match="one side"):
         soilsweep.worst(cube.sel(column_P=100, drop=True), "Q", by="x")
+
+
+@pytest.mark.parametrize("x", [-3, 3])
+def test_risk_takes_the_larger_side(x):
+    soil = SPRINGS | {"k_s": {"lognormal": {"mean": 30, "cov": 0.3}}}
+    given = study(soil, [force(1000, x)], [x], length=8) | {"sample": {"count": 32}}
+    cube = soilsweep.solve(given)
+    row = soilsweep.risk(cube, "Q", at={"x": x}, percentiles=[0, 100]).filter(like="Q_p").abs()
+    assert row.max(axis=None) == pytest.approx(abs(cube.Q_peak).max().item())
 
 
 def test_a_cube_of_format_1(tmp_path):
@@ -79,9 +88,9 @@ def test_a_cube_of_format_1(tmp_path):
 
 
 def test_springs_settle_fully_just_inside_a_loads_edge():
-    study = {"model": {"type": "settlement"}, "ground": SPRINGS, "at": {"x": 1, "y": [0, 1]}}
+    given = {"model": {"type": "settlement"}, "ground": SPRINGS, "at": {"x": 1, "y": [0, 1]}}
     pad = {"type": "rectangle", "q": 100, "size_x": 2, "size_y": 2}
-    table = soilsweep.worst(soilsweep.solve(study | {"loads": [pad]}), "w", by="y")
+    table = soilsweep.worst(soilsweep.solve(given | {"loads": [pad]}), "w", by="y")
     assert table["value"].tolist() == pytest.approx([5, 5, 0, 0], abs=1e-9)
 
 

@@ -29,6 +29,13 @@ def circle(radius, x=0, y=0, q=150):
     return {"type": "circle", "q": q, "radius": radius, "x": x, "y": y}
 
 
+def hertz(points, places, forces):
+    """Return the deflection of SLAB on SPRINGS, in mm."""
+    length = (3e7 * 0.2**3 / (12 * 0.96) / 5e4) ** 0.25
+    r = np.abs(points[:, None] - places) / length
+    return -1e3 * (forces * kei(r)).sum(axis=1) / (2 * np.pi * 5e4 * length**2)
+
+
 def test_footings_settle_most_where_they_cross():
     layer = {"type": "layered", "layers": [{"E_z": 10, "nu": 0.3, "thickness": 2}]}
     loads = [rectangle(50, 0.6), rectangle(0.6, 50, 13, 14), rectangle(2, 2, 21, 8)]
@@ -52,6 +59,58 @@ def test_springs_feel_the_thinnest_overlap_and_no_shared_edge(loads, deep):
     assert solve(BARE, SPRINGS, loads, 99, 99).w_peak == pytest.approx(deep * 150 / 50)
 
 
+def test_the_deflection_peaks_beside_a_force_that_has_a_neighbour():
+    places, forces = np.array([0, 1.1 + 0.9j]), np.array([1200, 700])
+    loads = [
+        {"type": "point", "P": P, "x": z.real, "y": z.imag}
+        for P, z in zip(forces, places, strict=True)
+    ]
+    cube = solve(SLAB, SPRINGS, loads, 9, 9)
+    line = places[1] * np.linspace(1e-6, 0.3, 3000)
+    assert cube.w_peak == pytest.approx(hertz(line, places, forces).max(), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        {
+            "model": SLAB,
+            "ground": {"type": "pasternak", "k_s": 10, "G_p": 5},
+            "loads": [
+                {"type": "point", "P": 900, "x": -0.6, "y": 1.3},
+                {"type": "point", "P": 400, "x": 3.9, "y": -3.9},
+            ],
+            "at": {"x": 0, "y": 0},
+        },
+        {
+            "model": {"type": "half_plane"},
+            "ground": {"type": "halfspace", "E_z": 30, "nu": 0.15, "k_E": 0.162, "G_z": 7},
+            "loads": [
+                {"type": "sine", "q": 58, "L": 7.9},
+                {"type": "line", "P": -100, "T": -48.9, "x": -4.5},
+            ],
+            "at": {"x": 0, "z": 1},
+        },
+    ],
+    ids=["plan", "half-plane"],
+)
+def test_a_search_that_runs_into_a_force_does_not_cost_the_answer(study):
+    assert soilsweep.solve(study).status == Status.OK
+
+
+def test_both_outlines_are_searched_from_where_they_cross():
+    loads = [
+        circle(7.5, -2, -2, q=-1.596),
+        rectangle(7, 0.5, 2, 3, q=191.7),
+        circle(4, 0.5, 2, q=23.28),
+        rectangle(12, 2, 2.5, 2, q=4.042),
+        rectangle(0.5, 3.5, -2.5, -1, q=-311.4),
+    ]
+    given = SLAB | {"thickness": 1.09}, SOIL | {"E_z": 100}, loads
+    edge = solve(*given, -2.25, {"from": -1, "to": 0, "count": 201})
+    assert solve(*given).Q_x_max == pytest.approx(edge.Q_x.max().item(), rel=1e-5)
+
+
 def test_survey_coordinates_change_nothing():
     def peaks(x, y):
         cube = solve(SLAB, SOIL, [rectangle(3, 0.5, x, y), circle(0.4, x + 1, y + 0.5)], x, y)
@@ -64,15 +123,9 @@ def test_sixty_four_legs_match_hertz():
     places = np.array([2.7 * i + 1.1j * j for i, j in itertools.product(range(8), range(8))])
     legs = [{"type": "circle", "P": 70, "radius": 1e-3, "x": z.real, "y": z.imag} for z in places]
     cube = solve(SLAB, SPRINGS, legs)
-    length = (3e7 * 0.2**3 / (12 * 0.96) / 5e4) ** 0.25
-
-    def w(points):
-        r = np.abs(points[:, None] - places) / length
-        return -1e3 * 70 / (2 * np.pi * 5e4 * length**2) * kei(r).sum(axis=1)
-
     there = np.array([cube.w_peak_x.item() + 1j * cube.w_peak_y.item()])
-    assert cube.w_peak == pytest.approx(w(there)[0], rel=1e-5)
-    assert cube.w_peak >= w(places).max() * (1 - 1e-5)
+    assert cube.w_peak == pytest.approx(hertz(there, places, 70)[0], rel=1e-5)
+    assert cube.w_peak >= hertz(places, places, 70).max() * (1 - 1e-5)
 
 
 @pytest.mark.parametrize(

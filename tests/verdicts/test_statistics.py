@@ -100,6 +100,7 @@ def test_the_reports_shares_lie_in_their_range_and_have_intervals(tmp_path, k_s)
     assert "shares of its ranks" in call("sensitivity", cube).err
 
 
+@pytest.mark.filterwarnings("ignore:._peak changes sign")
 def test_an_interpolated_row_agrees_with_itself():
     loads = [{"type": "point", "P": 1000, "x": [0, 2, 4]}]
     study = {"model": FOOTING, "ground": {"type": "winkler", "k_s": 30}, "loads": loads}
@@ -112,7 +113,8 @@ def test_an_interpolated_row_agrees_with_itself():
     np.testing.assert_allclose(table["utilisation"], np.maximum(abs(peak) / 500, abs(w) / 30))
     assert set(table["verdict"]) == {"fail"}  # as all three neighbours do
     assert peak[2] == pytest.approx(-(546 + 1040) / 2, abs=1)
-    alone = soilsweep.query(cube, "M_peak", at=at, interpolate=True)
+    with pytest.warns(UserWarning, match="M_peak changes sign"):
+        alone = soilsweep.query(cube, "M_peak", at=at, interpolate=True)
     np.testing.assert_array_equal(alone["M_peak [kN*m]"], peak)
 
 

@@ -35,7 +35,7 @@ def warnings_of(given):
 
 def test_the_default_theory_is_compared_with_elasticity():
     (warning,) = warnings_of(CRUST)
-    for words in (SHORTFALL, "37% less than the 122.5 mm of elastic", "passes would fail"):
+    for words in (SHORTFALL, "37% less than the 122.5 mm of elastic", "It passes, but would fail"):
         assert words in warning
 
 

@@ -11,6 +11,7 @@ import xarray as xr
 
 from soilsweep.errors import UserError, warn
 from soilsweep.models.base import jumps_of
+from soilsweep.parameters import Array, Mask
 from soilsweep.study.study import Indices
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 def extreme_side(
     view: "View", region: dict[str, slice], field: xr.DataArray, sign: int
 ) -> xr.DataArray:
-    """Return the greater (sign 1) or lesser (−1) side of a field, in a box of a view's cases."""
+    """Return a field's greater (sign 1), lesser (−1) or larger (0) side, in a box of a view."""
     study, name = view.study, str(field.name)
     units = [output.unit for output in study.outputs if output.name == name]
     if not units:  # a variable of the user's own
@@ -41,9 +42,15 @@ def extreme_side(
         for jump in jumps_of(replace(study.problem(picked), at=stations), name):
             with np.errstate(invalid="ignore"):
                 other = np.where(np.isinf(jump), jump, stored + jump / study.to_solver(units[0]))
-            extreme = np.where(sign * other > sign * extreme, other, extreme)
+            extreme = np.where(_beyond(other, extreme, sign), other, extreme)
         values[where] = extreme
     return field.copy(data=values.reshape(field.shape))
+
+
+def _beyond(other: Array, known: Array, sign: int) -> Mask:
+    if sign:
+        return sign * other > sign * known
+    return np.abs(other) > np.abs(known) * (1 + 1e-3)  # of equal sides, keep the same in each case
 
 
 def _cases_in_study(view: "View", region: dict[str, slice]) -> Indices:

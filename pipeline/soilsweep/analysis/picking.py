@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from soilsweep.errors import warn
 from soilsweep.models.base import least_governs
 from soilsweep.parameters import Array, Mask
 from soilsweep.status import Status
@@ -81,6 +82,8 @@ def _mend_peak(
     with np.errstate(invalid="ignore"):
         size = (abs(a) + (abs(b) - abs(a)) * share).values
     size = np.where(np.isnan(blended[peak].values), np.nan, size)
+    if (flips & ~np.isnan(size)).any():
+        warn(f"{peak} changes sign between the neighbours, so its interpolated size may be far off")
     negative = least_governs(blended[least].values, blended[greatest].values)
 
     def put(name: str, where: Mask, values: Array) -> None:

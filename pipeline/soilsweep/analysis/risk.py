@@ -68,7 +68,7 @@ def risk_tables(
         or [n for n in view.variables if n.endswith("_peak")]
     )
     others = [name for name in view.cases if name != "sample"]
-    for piece in view.pieces([*names, *shares], whole=["sample"]):
+    for piece in view.at_extreme_side(names, 0).pieces([*names, *shares], whole=["sample"]):
         dimensions = [*others, "sample", *view.stations]
 
         def draws(name: str) -> NDArray[Any]:

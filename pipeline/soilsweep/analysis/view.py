@@ -68,7 +68,7 @@ class View:
         self.variables = {str(name): data.variable for name, data in self.cube.data_vars.items()}
         self.variables |= judgements
         self.picks: dict[str, NDArray[np.float64]] = {}
-        self.side: tuple[str, int] | None = None
+        self.sides: dict[str, int] = {}
         self.at_stations = [name for name in at or () if name in self.stations]
         for name, wanted in (at or {}).items():
             self._pick(name, wanted, interpolate)
@@ -104,11 +104,11 @@ class View:
         view.frame = picked(self.cube.coords.to_dataset(), view.picks)
         return view
 
-    def at_extreme_side(self, field: str, sign: int) -> "View":
-        """Return the view with the greater (sign 1) or lesser (−1) side of a field's jumps."""
+    def at_extreme_side(self, names: Sequence[str], sign: int) -> "View":
+        """Return the view on one side of jumps: the greater (1), lesser (−1) or larger (0)."""
         view = copy.copy(self)
-        if self.is_field(field) and "study" in self.cube.attrs:
-            view.side = field, sign
+        if "study" in self.cube.attrs:
+            view.sides = dict.fromkeys(filter(self.is_field, names), sign)
         return view
 
     def sizes(self, dimensions: Sequence[str]) -> dict[str, int]:
@@ -212,11 +212,10 @@ class View:
         data = picked(self.cube[list(dict.fromkeys(stored))].assign_coords(self.cube.coords), picks)
         if again:
             data = rejudging.judged(data, self.study)
-        if self.side is not None and self.side[0] in data:
+        for field in self.sides.keys() & set(names):
             from soilsweep.analysis.jumps import extreme_side
 
-            field, sign = self.side
-            data = data.assign({field: extreme_side(self, region, data[field], sign)})
+            data = data.assign({field: extreme_side(self, region, data[field], self.sides[field])})
         true, false = (
             self.condition.test(data)
             if self.condition

@@ -127,7 +127,7 @@ def _table(view: View, name: str, kept: list[str], sign: int) -> pd.DataFrame:
     if anywhere:
         best = governing(view, f"{name}_{extreme}", sign, kept, carry)
     else:
-        best = governing(view.at_extreme_side(name, sign), name, sign, kept)
+        best = governing(view.at_extreme_side([name], sign), name, sign, kept)
     count = math.prod(best.value.shape)
     groups = dict(zip(kept, np.indices(best.value.shape).reshape(len(kept), count), strict=True))
     head = pd.DataFrame({"variable": [name] * count, "extreme": extreme})

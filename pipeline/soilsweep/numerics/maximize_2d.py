@@ -23,6 +23,7 @@ _ITERATIONS = 60
 # Lengths are in units of a search's first spacing.
 _FIRST_RADIUS, _LARGEST_RADIUS = 1.5, 4.0
 _LEAST_RADIUS = 2.0**-17  # by then the search is on a kink or a jump
+_LONGEST_STEP = 128  # in widths of the stencil, whose curvature must hold that far
 _FINEST_LATTICE = 1 / 16
 _RESOLVED = 3e-4  # of the scale: over such a range of values, the differences are accurate
 _NOISY = 1e-5  # and below this one, rounding starts to spoil them
@@ -46,10 +47,14 @@ def promising(value: Array, lowest_neighbour: Array, record: Array, scale: Array
     return np.asarray((drop > TOLERANCE * scale) & (value + drop / 2 + 0.01 * scale >= record))
 
 
-def unrepeated(starts: Starts, scale: Array) -> Index:
-    """Return the first of each set of starts with one value: in a symmetric layout, one will do."""
-    level = np.round(starts.value / (1e-3 * TOLERANCE * scale[starts.group]))
-    return np.sort(np.unique(starts.group + 1j * level, return_index=True)[1])
+def unrepeated(starts: Starts, beside: Array, scale: Array) -> Index:
+    """Return one of each set of starts that a symmetric layout repeats.
+
+    Those have one value, and one value `beside` them. The first alone is also equal where two
+    searches set off from one point in different directions.
+    """
+    levels = np.round(np.array([starts.value, beside]) / (1e-3 * TOLERANCE * scale[starts.group]))
+    return np.sort(np.unique([starts.group, *levels], axis=1, return_index=True)[1])
 
 
 def maximize(
@@ -61,7 +66,7 @@ def maximize(
     best value known so far, and the size against which accuracy is judged. A search that cannot
     beat its group's record is given up.
 
-    Kinks and jumps end a search with no error bound, so the caller must sample those itself.
+    Kinks, jumps and NaN end a search with no error bound, so the caller must cover those itself.
     """
     count, record = len(starts.group), record.copy()
     unit = _power_of_two(starts.spacing.real) + 1j * _power_of_two(starts.spacing.imag)
@@ -95,18 +100,20 @@ def maximize(
         resolved = spread < _RESOLVED * scale[group]
         converged = (highest >= value[active] - tolerance) & resolved & (step.gain <= tolerance)
         hopeless = np.fmax(value[active], crest) + 3 * step.gain + spread / 4 < record[group]
-        longer = np.where(improved & ~step.interior, 2 * own_radius, own_radius)
+        length = np.abs(width * step.move)
+        shorter = np.clip(4 * length, own_radius / 16, own_radius)
+        longer = np.minimum(np.where(improved, 2, 1) * own_radius, _LARGEST_RADIUS)
         radius[active] = np.where(
-            accepted, np.minimum(longer, _LARGEST_RADIUS), last_step[active] / 4
+            accepted, np.where(step.interior, shorter, longer), last_step[active] / 4
         )
         going = ~converged & ~(accepted & hopeless) & (radius[active] > _LEAST_RADIUS)
         error_bound[active] = np.where(converged | going, np.nan_to_num(step.gain), 0)
 
         shrink = np.where(spread < _NOISY * scale[group], 1, np.where(step.interior, 16, 2))
-        h[active] = np.minimum(width / shrink, _power_of_two(radius[active]))
+        widest = _power_of_two(radius[active])
+        h[active] = np.clip(width / shrink, widest / _LONGEST_STEP, widest)
         target[active] = np.where(accepted, centre + width * step.move, best[active])
-        length = np.where(accepted, np.abs(width * step.move), radius[active])
-        last_step[active] = np.clip(length, h[active], radius[active])
+        last_step[active] = np.clip(np.where(accepted, length, np.inf), h[active], radius[active])
         active = active[going]
     moved = value > starts.value
     return Best(value, np.where(moved, _multiplied(best, unit), starts.place), error_bound)

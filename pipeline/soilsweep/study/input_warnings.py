@@ -107,8 +107,8 @@ def _wrong_passes(block: Block, exact: str) -> str:
     count = np.sum((estimate == Verdict.PASS) & (right == Verdict.FAIL))
     if count == 0:
         return ""
-    cases = "A case that passes" if count == 1 else f"{count} cases that pass"
-    return f" {cases} would fail with {exact}."
+    cases = "It passes" if len(right) == 1 else f"Of these, {count} would pass"
+    return f" {cases}, but would fail with {exact}."
 
 
 def _of_grounds(pairs: Study, exact: str) -> str:

@@ -17,6 +17,7 @@ from soilsweep.numerics.rows import Index, count_below
 from soilsweep.parameters import Array, Mask
 
 _ENTRIES = 1_000_000  # in the matrices that are solved together
+_SMOOTH_RATIO = 0.98  # on uniform soil, the mean is closer than this to any smooth maximum
 _LEAST_WINDOW = 1e-4  # of the usual one; a shorter one would lose digits
 
 
@@ -96,7 +97,7 @@ class ElementProfile(Profile):
         return np.asarray((self._singularities(self.footing.edges)[1] < 0).any(axis=1))
 
     def default_window(self, contact: Array) -> Array:
-        least = np.minimum(np.minimum(self.layout.width, self.footing.peak_width), contact)
+        least = np.minimum(np.minimum(self.layout.width, self.footing.length), contact)
         window = WINDOW_RATIO * least
         # Ground that acts as springs has a finite pressure, whose peak must stay the true one.
         stiffening = self.footing.strip.stiffening(100 / window)
@@ -113,10 +114,30 @@ class ElementProfile(Profile):
         piece = self.every_piece.T
         bending = value_range(self.derivatives, piece, self.samples(piece), ROWS[:-1])
         ranges = Range(*map(np.vstack, zip(bending, self.mean_range(window), strict=True)))
+        ranges = self._with_smooth_peak(ranges, window)
         starts = self.pieces.edges[:, :-1]
         inner = np.where(self.pieces.pins & ~self._at_edge(starts), starts, np.nan)
         places, signs = self._singularities(inner[:, ~np.isnan(inner).all(axis=0)])
         return widened(ranges, -1, np.where(np.isnan(places), np.nan, signs * np.inf), places)
+
+    def _with_smooth_peak(self, ranges: Range, window: Array) -> Range:
+        """Keep the default window from flattening a peak that a stiff crust has sharpened."""
+        layout, piece = self.layout, self.every_piece.T
+        start, end = (np.sort(each) for each in layout.supports)  # (case, support)
+        # An edge disturbs the pressure over a window, or over some lengths of a shorter void.
+        voids = np.pad(start[:, 1:] - end[:, :-1], ((0, 0), (1, 1)), constant_values=np.inf)
+        margin = np.fmin(window, 10 * voids)
+        middle = self.pieces.middles.ravel()[self.every_piece]
+        support = np.maximum(count_below(start, middle) - 1, 0)
+        x = self.samples(piece)  # (sample, element, case)
+        low = np.maximum(x[0], pick(start + margin[:, :-1], support).T)
+        high = np.minimum(x[-1], pick(end - margin[:, 1:], support).T)
+        x = np.where(low <= high, lobatto_samples(low, high - low), np.nan)
+        smooth = value_range(self.derivatives, piece, x, (REACTION,))
+        least_peak = _SMOOTH_RATIO * smooth.there.T
+        applies = np.isnan(layout.averaging) & (self.footing.strip.finest == 0)
+        applies &= np.abs(least_peak) > np.abs(ranges.there[-1][:, None])
+        return widened(ranges, -1, np.where(applies, least_peak, np.nan), smooth.place.T)
 
     def _at_edge(self, x: Array) -> Mask:
         distance = np.abs(x[..., None] - self.footing.edges[:, None])

@@ -77,7 +77,7 @@ def edge_focus(footing: Footing, share: float | Array) -> Focus:
     start, end = footing.layout.supports
     # Where the pressure is bounded, tiny elements would see only where the fit gives out.
     share = np.where(footing.strip.singular, share, 1)
-    size = share * np.tile(np.minimum(end - start, footing.peak_width), 2)
+    size = share * np.tile(np.minimum(end - start, footing.length), 2)
     return Focus(x=footing.edges, size=size)
 
 

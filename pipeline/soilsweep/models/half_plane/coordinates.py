@@ -38,8 +38,8 @@ class Coordinates(Protocol):
     def located(self, case: Index, system: Index, coordinates: Points) -> Points:
         """Return the places for coordinates."""
 
-    def own(self, places: Points) -> Mask | bool:
-        """Return which samples (case, system, u, v) no other system resolves far better."""
+    def suits(self, case: Index, system: Index, places: Points) -> Mask:
+        """Return which places no other system resolves far better."""
 
 
 class Polar:
@@ -63,10 +63,9 @@ class Polar:
             self.edges[case, system] + np.maximum(r, self.closest[case, system]) * direction
         )
 
-    def own(self, places: Points) -> Mask:
-        distances = (np.abs(places - edge[:, None, None, None]) for edge in self.edges.T)
-        nearest = reduce(np.minimum, distances)
-        return np.asarray(np.abs(places - self.edges[..., None, None]) <= 1.5 * nearest)
+    def suits(self, case: Index, system: Index, places: Points) -> Mask:
+        nearest = _distance_from(self.edges, case, places)
+        return np.asarray(np.abs(places - self.edges[case, system]) <= 2.5 * nearest)
 
 
 class Periodic:
@@ -74,19 +73,26 @@ class Periodic:
 
     count = 1
 
-    def __init__(self, shortest: Array, longest: Array, start: Array, end: Array) -> None:
-        self.shortest, self.start, self.end = shortest, start, end
+    def __init__(self, lengths: Array, edges: Array, start: Array, end: Array) -> None:
+        shortest, longest = lengths.min(axis=0), lengths.max(axis=0)
+        self.shortest, self.edges, self.start, self.end = shortest, edges, start, end
+        self.deepest = 2 * longest  # by then the waves have died away
         u = np.arange(0, ((end - start) / shortest).max() + 0.25, 0.25)
-        v = np.arange(0, np.arcsinh(np.sqrt(2 * longest / shortest)).max() + 0.2, 0.2)
+        v = np.arange(0, np.arcsinh(np.sqrt(self.deepest / shortest)).max() + 0.2, 0.2)
         self.samples = Samples(u, v, 0.125 + 0.1j)
 
     def located(self, case: Index, system: Index, coordinates: Points) -> Points:
         x = self.start[case] + self.shortest[case] * coordinates.real
-        z = self.shortest[case] * np.sinh(coordinates.imag) ** 2
+        z = np.minimum(self.shortest[case] * np.sinh(coordinates.imag) ** 2, self.deepest[case])
         return np.asarray(np.clip(x, self.start[case], self.end[case]) + 1j * z)
 
-    def own(self, places: Points) -> bool:
-        return True
+    def suits(self, case: Index, system: Index, places: Points) -> Mask:
+        return np.asarray(_distance_from(self.edges, case, places) > self.shortest[case] / 8)
+
+
+def _distance_from(edges: Array, case: Index, places: Points) -> Array:
+    distances = (np.abs(places - edge[case]) for edge in edges.T)
+    return reduce(np.minimum, distances, np.full(places.shape, np.inf))
 
 
 def edges_of(section: Section) -> Array:
@@ -110,5 +116,5 @@ def coordinates_for(section: Section, *, displacement: bool) -> list[Coordinates
         start, end = left - reach, right + reach
         systems.append(Polar(edges, reach))
     if len(lengths):
-        systems.append(Periodic(lengths.min(axis=0), lengths.max(axis=0), start, end))
+        systems.append(Periodic(lengths, edges, start, end))
     return systems

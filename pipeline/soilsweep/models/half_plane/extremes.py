@@ -53,12 +53,16 @@ def search(section: Section, *, displacement: bool) -> Best:
 def _sampled(system: Coordinates, fields: Fields) -> tuple[Points, Array]:
     """Return places (case, system, u, v), and ± the fields (sign, case, field, system, u, v)."""
     cases = fields.section.shape[0]
-    case, number = np.arange(cases)[:, None, None, None], np.arange(system.count)[:, None, None]
-    places = system.located(case, number, system.samples.u[:, None] + 1j * system.samples.v)
+    coordinates = system.samples.u[:, None] + 1j * system.samples.v
+    places = system.located(*_indices(system, cases), coordinates)
     flat = places.reshape(cases, 1, -1)
     pieces = np.array_split(flat, 1 + flat.size // _POINTS_AT_ONCE, axis=-1)
     values = np.concatenate([fields.at(piece.real, piece.imag) for piece in pieces], axis=-1)
     return places, (SIGNS[..., None] * values).reshape(2, cases, -1, *places.shape[1:])
+
+
+def _indices(system: Coordinates, cases: int) -> tuple[Index, Index]:
+    return np.arange(cases)[:, None, None, None], np.arange(system.count)[:, None, None]
 
 
 def _improved(
@@ -76,8 +80,9 @@ def _improved(
     shape, around = values.shape[:3], (1, 1, 1, 1, 3, 3)
     record, own_scale = (each.reshape(*shape, 1, 1, 1) for each in (best.value, scale))
     chosen = values >= maximum_filter(values, around, mode="nearest")
-    chosen &= promising(values, minimum_filter(values, around, mode="nearest"), record, own_scale)
-    chosen &= np.isfinite(record) & np.broadcast_to(system.own(places), places.shape)[:, None]
+    lowest = minimum_filter(values, around, mode="nearest")
+    chosen &= promising(values, lowest, record, own_scale)
+    chosen &= np.isfinite(record) & system.suits(*_indices(system, len(places)), places)[:, None]
     sign, case, field, number, u, v = np.nonzero(chosen)
     starts = Starts(
         np.ravel_multi_index((sign, case, field), shape),
@@ -85,7 +90,7 @@ def _improved(
         system.samples.u[u] + 1j * system.samples.v[v],
         np.full(len(u), system.samples.spacing),
     )
-    kept = unrepeated(starts, scale)
+    kept = unrepeated(starts, lowest[chosen], scale)
     starts, sign, case, field, number = (
         starts.take(kept),
         *(a[kept] for a in (sign, case, field, number)),
@@ -93,9 +98,11 @@ def _improved(
 
     def evaluate(searches: Index, coordinates: Points) -> Array:
         own = section.map(lambda array: array[case[searches]])
-        at = system.located(case[searches, None], number[searches, None], coordinates)[:, None]
-        found = Fields(own, displacement=displacement).at(at.real, at.imag)
-        return np.asarray(SIGNS[sign[searches], 0] * found[np.arange(len(at)), field[searches]])
+        indices = case[searches, None], number[searches, None]
+        at = system.located(*indices, coordinates)
+        found = Fields(own, displacement=displacement).at(at.real[:, None], at.imag[:, None])
+        values = SIGNS[sign[searches], 0] * found[np.arange(len(at)), field[searches]]
+        return np.where(system.suits(*indices, at), values, np.nan)
 
     found = maximize(evaluate, starts, best.value, scale)
     found = found._replace(place=system.located(case, number, found.place))

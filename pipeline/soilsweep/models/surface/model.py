@@ -10,15 +10,18 @@ import numpy as np
 from soilsweep.errors import ParameterError
 from soilsweep.grounds.base import ElasticGround, Ground, LocalGround
 from soilsweep.models.base import Model, Problem
-from soilsweep.models.surface.crossings import crossings
 from soilsweep.models.surface.footprints import Footprints
 from soilsweep.models.surface.influence import Term
 from soilsweep.models.surface.jumps import force_under, pressure_steps
 from soilsweep.models.surface.loads import LOADS, Rectangle
+from soilsweep.models.surface.plane_samples import Resolution
+from soilsweep.models.surface.search_cost import distances_summed
 from soilsweep.models.surface.spectrum import Kernel
 from soilsweep.models.surface.stations import geometry_shape, requested
 from soilsweep.numerics.hankel import Grid
 from soilsweep.parameters import Array, Mask, Part
+
+_MANY_LOADS = 4  # from which their layout, and not just their number, sets the cost
 
 
 class Spectrum(NamedTuple):
@@ -62,19 +65,27 @@ class SurfaceModel(Model):
             each = 7e-6 + 1e-7 * stations + ground
             return each + geometries / cases * matrices
         search = self._search_seconds(problem) * (3 if problem.ground.outputs() else 1)
-        each = search / 6 + 2e-7 * stations + ground
-        shared = 5 / 6 * search + (2e-5 + 2e-6 * loads) * stations
+        each = search / 5 + 2e-7 * stations + ground
+        shared = 4 / 5 * search + (2e-5 + 2e-6 * loads) * stations
         sharing = max(1, min(cases / geometries, 0.5 / each))  # cases in a block
         return each + shared / sharing
 
     def _search_seconds(self, problem: Problem) -> float:
-        """Return the cost of one case's peaks on a plan. Every load is felt about every other."""
-        count = len(problem.loads)
-        first = [load.map(lambda array: array.ravel()[:1]) for load in problem.loads]
-        with np.errstate(invalid="ignore", divide="ignore"):
-            crossed = np.bincount(crossings(Footprints.of(first)[0])[0]) / 8
-        seconds = 0.06 + 0.012 * count + 1.8e-4 * count**2 + 0.017 * float(np.sum(crossed**2))
-        return seconds * (1 if len(self.terms(problem)) > 1 else 0.6)
+        """Return the cost of one case's peaks on a plan."""
+        if len(problem.loads) < _MANY_LOADS:
+            return 0.05 + 0.025 * len(problem.loads)
+        first = problem.map(lambda array: array.ravel()[:1])
+        finest = 0.5  # a guess, for a ground that is slow to ask
+        if first.ground.seconds_per_case < 1e-3:
+            with np.errstate(all="ignore"):
+                model = model_of(first)
+                found = model.finest_length(first, model.length(first)).item()
+            finest = found if 1e-6 < found < np.inf else finest
+        resolution = Resolution(Footprints.of(first.loads).map(np.ravel), finest / 2)
+        each = 1.2e-7 + 3.5e-8 * len(self.terms(problem))
+        return (
+            0.1 + 0.004 * len(problem.loads) + float(f"{each * distances_summed(resolution):.2g}")
+        )
 
     def jumps(self, problem: Problem, name: str) -> list[Array]:
         if name != self.local_field and name not in self.odd_fields:

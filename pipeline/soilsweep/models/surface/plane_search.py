@@ -70,7 +70,11 @@ class PlaneSearch:
         self.spacing = np.concatenate([self.along.spacing * (1 + 1j), spacing])
         self.on_force = np.isin(self.points, footprints.centre[footprints.area == 0])
         coordinates = np.column_stack([self.points.real, self.points.imag])
-        self.neighbours = KDTree(coordinates).query(coordinates, _NEIGHBOURS + 1)[1]
+        # Samples crowd along a path, so each also gets some neighbours from the open plane.
+        off_paths = len(on_paths) + np.flatnonzero(~self.on_force[len(on_paths) :])
+        nearest = KDTree(coordinates).query(coordinates, _NEIGHBOURS + 1)[1]
+        nearest_open = KDTree(coordinates[off_paths]).query(coordinates, _NEIGHBOURS // 2)[1]
+        self.neighbours = np.hstack([nearest, off_paths[nearest_open]])
         # These are solved without tables: the forces for their singularities, the rest for `error`.
         some = in_open[:: math.ceil(len(in_open) / _EXACT_PROBES)]
         self.probes = np.concatenate([footprints.centre, some])
@@ -109,11 +113,7 @@ class PlaneSearch:
         along = self.along
         record = np.maximum(best.value, 0)  # far away, every field comes to nothing
         row, sample = _local_maxima(values, along.neighbours, record, scale)
-        starts = Starts(
-            row, values[row, sample], along.arc[sample] + 0j, along.spacing[sample] + 0j
-        )
-        kept = unrepeated(starts, scale)
-        starts, sample = starts.take(kept), sample[kept]
+        starts, sample = self._starts_on_paths(values, row, sample, scale)
         path = along.path[sample]
 
         def on_paths(searches: Index, arcs: Points) -> Array:
@@ -125,19 +125,21 @@ class PlaneSearch:
         best = best_of_groups(best, starts.group, found._replace(place=places))
 
         # The best sample near a maximum may lie on a path, while the maximum lies just off it.
-        winners = found.value >= best.value[starts.group]
-        leaving = [(starts._replace(value=found.value, place=found.place), sample, winners)]
+        won = found.value >= best.value[starts.group]
+        winners = starts._replace(value=found.value, place=found.place).take(won)
+        beside_winners = self._off_path(objective, winners, sample[won], scale)
         row, sample = _local_maxima(values, self.neighbours, record, scale)
-        starts = Starts(row, values[row, sample], self.points[sample], self.spacing[sample])
         on_path = sample < len(along.arc)
-        arcs = along.arc[np.where(on_path, sample, 0)]
-        leaving.append((starts._replace(place=arcs), sample, on_path))
-        off_paths = [
-            self._off_path(objective, each.take(which), samples[which], scale)
-            for each, samples, which in leaving
-        ]
-        starts = Starts(*map(np.concatenate, zip(starts.take(~on_path), *off_paths, strict=True)))
-        starts = starts.take(unrepeated(starts, scale))
+        others = self._starts_on_paths(values, row[on_path], sample[on_path], scale)
+        beside_others = self._off_path(objective, *others, scale)
+
+        row, sample = row[~on_path], sample[~on_path]
+        starts = Starts(row, values[row, sample], self.points[sample], self.spacing[sample])
+        lowest = np.nanmin(values[row[:, None], self.neighbours[sample]], axis=1)
+        starts = starts.take(unrepeated(starts, lowest, scale))
+        starts = Starts(
+            *map(np.concatenate, zip(starts, beside_winners, beside_others, strict=True))
+        )
 
         def in_open(searches: Index, points: Points) -> Array:
             return objective.at(starts.group[searches], points)
@@ -145,10 +147,19 @@ class PlaneSearch:
         found = maximize(in_open, starts, np.maximum(best.value, 0), scale)
         return best_of_groups(best, starts.group, found)
 
+    def _starts_on_paths(
+        self, values: Array, row: Index, sample: Index, scale: Array
+    ) -> tuple[Starts, Index]:
+        """Return the distinct starts among some samples, by arc length, and those samples."""
+        along = self.along
+        arc, spacing = along.arc[sample] + 0j, along.spacing[sample] + 0j
+        starts = Starts(row, values[row, sample], arc, spacing)
+        lowest = values[row[:, None], along.neighbours[sample]].min(axis=1)
+        kept = unrepeated(starts, lowest, scale)
+        return starts.take(kept), sample[kept]
+
     def _off_path(self, objective: _Objective, on: Starts, sample: Index, scale: Array) -> Starts:
         """Return a start beside each arc length `on` a path, if the objective is higher there."""
-        kept = unrepeated(on, scale)
-        on, sample = on.take(kept), sample[kept]
         distance = self.along.spacing[sample, None] * _OFF_PATH  # (start, trial)
         paths, path = self.along.paths, self.along.path[sample, None]
         # The path around a force is far smaller than the distances that matter there.

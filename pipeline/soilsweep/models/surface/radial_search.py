@@ -102,7 +102,7 @@ def _local_maxima(field: Array, rising: Mask, sign: int, greatest: Array) -> tup
     before, middle, after = (sign * field.take(flat + step * count) for step in range(3))
     index, cases = np.divmod(flat, count)
     # A parabola rises above its middle sample by at most an eighth of the second difference.
-    hopeful = middle + (2 * middle - before - after) / 4 >= greatest[cases]
+    hopeful = middle + (2 * middle - before - after) / 4 >= np.maximum(greatest[cases], 0)
     return index[hopeful] + 1, cases[hopeful]
 
 

@@ -1,0 +1,23 @@
+"""A rough cost of the search for peaks on a plan, from the sums that it will have to take."""
+
+import numpy as np
+
+from soilsweep.models.surface.plane_samples import Resolution, open_samples, path_samples
+from soilsweep.models.surface.quadrature import quadrature
+
+_TRIED = 40  # samples of each kind, whose sums are counted
+_STEP = 0.11  # of the grid, as on a plan
+
+
+def distances_summed(resolution: Resolution) -> float:
+    """Return about how many distances the samples of a search sum over."""
+    loads = resolution.footprints
+    with np.errstate(all="ignore"):
+        along = path_samples(resolution, 1e-6, jumps=False)
+        on_paths = along.paths.located(along.path, along.arc)
+        total = 0.0
+        for points in (on_paths, open_samples(resolution, 1e3)[0]):
+            tried = points[np.linspace(0, len(points) - 1, _TRIED).astype(np.intp)]
+            sums = quadrature(loads, np.ones(1), tried, ["value"], _STEP).sums
+            total += len(points) / _TRIED * sum(len(each.rho) for each in sums.values())
+    return total
