@@ -21,16 +21,16 @@ def depth_function(k_E, nu, depth):
     S, product = (2 * b13 + b55) / b11, (b33 / b11) ** 0.5
     mean, spread = (S + 2 * product) ** 0.5 / 2, np.emath.sqrt(S - 2 * product).item() / 2
     kappa = (product + b13 / b11) / (2 * mean)
-    endless = (1 - kappa**2 / product) / 2
+    infinite = (1 - kappa**2 / product) / 2
     normal, shear = (mean - kappa) / spread, (product - mean * kappa) / spread
     a1, a2, c1, c2 = 1 + normal, 1 - normal, kappa + shear, kappa - shear
     s1, s2 = (mean - spread) * depth, (mean + spread) * depth
 
     def f(k):
         e1, e2 = np.exp(-s1 * k), np.exp(-s2 * k)
-        return endless + ((a1 * e1 + a2 * e2) ** 2 + (c1 * e1 + c2 * e2) ** 2 / product).real / 8
+        return infinite + ((a1 * e1 + a2 * e2) ** 2 + (c1 * e1 + c2 * e2) ** 2 / product).real / 8
 
-    return f, endless if depth else 1.0
+    return f, infinite if depth else 1.0
 
 
 def _fields(w, p, curvature, turning, reaction, r):

@@ -14,7 +14,7 @@ ground:
       k_E: 0.6            # E_z / E_r: stiffer sideways than downward
       nu: 0.35            # for the short term, put undrained: true in its place
     - name: sand
-      thickness: 15       # rock lies below; leave this out for sand of endless depth
+      thickness: 15       # rock lies below; leave this out for sand of infinite depth
       E_z: 90
       nu: 0.25
 loads:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 
-def awkward_study(seed, lengths=(0.01, 1000), tension=True, endless=0.3, slivers=True):
+def awkward_study(seed, lengths=(0.01, 1000), tension=True, chance_infinite=0.3, slivers=True):
     """Return a study on Pasternak ground with β = 0.5 per m. `lengths` bounds βL."""
     random = np.random.default_rng(seed)
     half = float(np.exp(random.uniform(*np.log(lengths))))
@@ -30,7 +30,7 @@ def awkward_study(seed, lengths=(0.01, 1000), tension=True, endless=0.3, slivers
         a, b = place(), place()
         b += (random.random() < 0.1) * half
         voids.append({"x": (a + b) / 2, "a": abs(a - b) / 2})
-    infinite, loads = random.random() < endless, []
+    infinite, loads = random.random() < chance_infinite, []
     for kind in random.choice(["point", "point", "moment", "line"], random.integers(1, 5)):
         size = random.uniform(-30 if loads or tension else 50, 100)
         start, end = sorted([place(), place()])

@@ -17,7 +17,7 @@ def raft(**ground):
 
 
 def springs(k_s=20, P=100, EI=1e5):
-    """A force on an endless beam, whose results are in `hetenyi`."""
+    """A force on an infinite beam, whose results are in `hetenyi`."""
     return {
         "model": {"type": "beam", "EI": EI, "width": 1},
         "ground": {"type": "winkler", "k_s": k_s},

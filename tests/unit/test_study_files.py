@@ -50,7 +50,7 @@ def test_encodings_line_ends_and_number_forms(file, encoding):
         ("E_z: 10,5", 5, "decimal comma"),
         ("E_z: [10, 20 kPa]", 5, "last value only"),
         ("E_z: {from: 5, to: 1, step: 1}", 5, "empty"),
-        ("E_z: {from: 1, to: 5, step: 0}", 5, "endless"),
+        ("E_z: {from: 1, to: 5, step: 0}", 5, "infinite"),
         ("E_z: {from: 1, to: .inf, step: 1}", 5, "finite"),
         ("E_z: {from: 1, to: 6, step: 2}", 5, "misses its end"),
         ("E_z: {from: 1, to: 2, step: 1e-15}", 5, "limit"),

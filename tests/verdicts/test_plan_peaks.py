@@ -142,7 +142,7 @@ def test_sixty_four_legs_match_hertz():
 )
 def test_a_search_that_is_cut_short_counts_in_the_error(study, monkeypatch):
     monkeypatch.setattr(maximize_2d, "_ITERATIONS", 1)
-    monkeypatch.setattr("soilsweep.models.surface.solver._LEVELS", 1)
+    monkeypatch.setattr("soilsweep.models.spectral.solver._LEVELS", 1)
     assert soilsweep.solve(study | {"ground": SOIL}).status == Status.NOT_CONVERGED
 
 
@@ -187,6 +187,7 @@ def test_lines_that_cancel_but_for_rounding_are_not_singular():
     assert abs(cube.w_peak) < 1e-9
 
 
+@pytest.mark.long
 def test_along_the_radius_the_higher_of_two_close_maxima_wins():
     # As the circle widens, the least moment moves from one trough inside it to another.
     load = {"type": "circle", "q": 1, "radius": {"from": 4, "to": 12, "count": 161}}

@@ -125,7 +125,7 @@ def test_a_peak_that_is_exactly_at_its_limit_passes_in_every_case():
 
 
 def test_a_failure_between_two_passing_values_is_found():
-    # Two forces on an endless beam settle most when they meet.
+    # Two forces on an infinite beam settle most when they meet.
     study = springs() | {"limits": {"w": 1.99 * hetenyi()[0]}}
     study["loads"].append({"type": "point", "name": "axle", "P": 100, "x": [-6, 6]})
     cube = soilsweep.solve(study)

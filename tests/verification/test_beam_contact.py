@@ -31,7 +31,7 @@ from soilsweep.status import Status
 def test_a_weightless_beam_on_springs_touches_over_pi_over_beta(length):
     cube = beam(SPRINGS, [force(100)], length=length, tension=False)
     assert cube.contact_length == pytest.approx(math.pi / 0.5, rel=1e-9)
-    # A free beam of that length settles by coth(π/2) times the endless one's P β / 2k.
+    # A free beam of that length settles by coth(π/2) times the infinite one's P β / 2k.
     assert cube.w[0] == pytest.approx(0.625 / math.tanh(math.pi / 2), rel=1e-9)
 
 
@@ -114,7 +114,7 @@ def test_a_resultant_beyond_the_last_support_overturns():
     assert cube.status.values.tolist() == [Status.OK, Status.UPLIFT_OR_OVERTURNING]
 
 
-def test_an_endless_load_on_a_half_space_settles_without_bound():
+def test_an_infinite_load_on_a_half_space_settles_without_bound():
     cube = beam(HALF_SPACE, [force(100)], weight=[0, 5])
     assert cube.status.values.tolist() == [Status.OK, Status.UNBOUNDED_SETTLEMENT]
 
@@ -137,7 +137,7 @@ def test_a_case_depends_neither_on_its_neighbours_nor_on_the_stations(ground, te
 
 
 @pytest.mark.parametrize(("weight", "q"), [([0, 2], 0), ([2, 3], -2)])
-def test_an_endless_load_of_nothing_does_not_lift_the_beam(weight, q):
+def test_an_infinite_load_of_nothing_does_not_lift_the_beam(weight, q):
     cube = beam(SPRINGS, [force(100), line(q)], weight=weight, tension=False)
     assert cube.contact_length[0] == pytest.approx(math.pi / 0.5, rel=1e-9)
 

@@ -37,7 +37,7 @@ def test_infinite_beam_is_its_fourier_integral_within_the_stated_error(ground):
 
 
 @pytest.mark.parametrize("ground", [GRADED, GRADED | {"n": 0.5}, DEEP_LAYER], ids=type_of)
-def test_an_endless_load_settles_as_an_endless_strip(ground):
+def test_an_infinite_load_settles_as_an_infinite_strip(ground):
     expected = 50e3 * beam_fourier.strip_compliance(transform_of(ground), [0], 2)
     assert_close(beam(ground, [line(50)], [0, 7]).w, expected[[0, 0]], 1e-6)
     # The two halves of it settle their common end equally.

@@ -159,7 +159,7 @@ def test_vlasovs_gamma_fits_the_settlement_past_the_ends_too():
     reach = math.sqrt(ratio * (shares @ shape**2) / (shares @ strain**2))
     w, slope = cube.w.values / 1000, cube.slope.values
     ends = (w[0] ** 2 + w[-1] ** 2) / 2
-    roughness = (4 * weights @ slope[1:-1] ** 2 + ends / reach) / (
+    rayleigh_quotient = (4 * weights @ slope[1:-1] ** 2 + ends / reach) / (
         4 * weights @ w[1:-1] ** 2 + ends * reach
     )
-    assert (gamma / H) ** 2 == pytest.approx(ratio * roughness, rel=1e-8)
+    assert (gamma / H) ** 2 == pytest.approx(ratio * rayleigh_quotient, rel=1e-8)

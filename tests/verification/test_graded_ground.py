@@ -180,7 +180,7 @@ def test_the_transform_is_smooth(theory, n):
     assert np.abs(np.diff(np.log(c), 20)).max() / 2**20 < 1e-9
 
 
-def test_only_a_growing_modulus_bears_an_endless_load():
+def test_only_a_growing_modulus_bears_an_infinite_load():
     study = {
         "model": {"type": "beam", "EI": 3e5, "width": 1},
         "ground": {"type": "graded", "theory": "snitko"} | LAW | {"E_n": [0, 2], "n": [0, 1]},

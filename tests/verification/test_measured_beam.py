@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 
 import soilsweep
 from soilsweep.models.base import Problem
-from soilsweep.models.measured_beam import MeasuredBeam
-from soilsweep.models.polynomial_beam import UniformLine
+from soilsweep.models.polynomial_beam.fields import UniformLine
+from soilsweep.models.polynomial_beam.measured_beam import MeasuredBeam
 from soilsweep.status import Status
 
 EI, WIDTH, Q = 8e4, 1.5, 120

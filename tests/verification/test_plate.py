@@ -195,7 +195,7 @@ def test_a_vanishing_denominator_has_no_solution():
 
 
 def test_an_unreachable_accuracy_is_flagged(monkeypatch):
-    monkeypatch.setattr("soilsweep.models.surface.solver._LEVELS", 1)
+    monkeypatch.setattr("soilsweep.models.spectral.solver._LEVELS", 1)
     cube = solve(PAPER | {"depth": [0.01, 10]}, [1])
     assert cube.status[0] == Status.NOT_CONVERGED
     assert cube.error[0] > 1e-6

@@ -150,8 +150,8 @@ def test_vlasov_gamma_under_a_circle(at):
         work = 1 - 2 * i1(R) * k1(R)
         inside = 1 - 4 * i1(R) * k1(R) + (R * k1(R)) ** 2 * (i0(R) ** 2 - i1(R) ** 2)
         squares = inside + (R * i1(R)) ** 2 * (k1(R) ** 2 - k0(R) ** 2)
-        roughness = (work / squares - 1) * k_s / G_p
-        return 6 * np.sqrt((1 - 2 * NU) / (2 - 2 * NU) * roughness) - gamma
+        rayleigh_quotient = (work / squares - 1) * k_s / G_p
+        return 6 * np.sqrt((1 - 2 * NU) / (2 - 2 * NU) * rayleigh_quotient) - gamma
 
     assert solve(VLASOV, [TANK], **at).gamma == pytest.approx(brentq(mismatch, 0.1, 20), rel=1e-8)
 

@@ -14,7 +14,7 @@ from soilsweep.status import REASONS, Status
 
 ALL_ROWS = 100_000  # past this, the CSV keeps the governing cases and a Parquet file has all
 _GOVERNING = 20  # rows for each peak, and for each reason that a case has no answer
-# Every endless slab pulls a little far from its loads. A pull matters from this part of the peak
+# Every infinite slab pulls a little far from its loads. A pull matters from this part of the peak
 # pressure or, where that is infinite, from a size of its own: in kPa, or as a coefficient.
 _PULL_RATIO, _SMALL_PULL, _SMALL_SCALED_PULL = 0.02, 1.0, 0.003
 

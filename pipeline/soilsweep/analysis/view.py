@@ -13,7 +13,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from soilsweep.analysis.condition import Condition
-from soilsweep.analysis.picking import companions, picked
+from soilsweep.analysis.interpolate import companions, picked
 from soilsweep.analysis.piece import Piece
 from soilsweep.analysis.selection import positions
 from soilsweep.analysis.subsets import narrowed_stations, positions_among, with_dimensions_restored
@@ -55,10 +55,10 @@ class View:
         self.cube, self.limits = open_dataset(cube), limits
         judgements = {}
         if limits:
-            from soilsweep.analysis import rejudging
+            from soilsweep.analysis import limit_override
 
-            self.cube = rejudging.without_overruled_axes(self.cube, self.study)
-            judgements = rejudging.judgements(self.study)
+            self.cube = limit_override.without_overruled_axes(self.cube, self.study)
+            judgements = limit_override.judgements(self.study)
         for name in set(at or ()).intersection(self.cube.dims) if interpolate else ():
             if self.cube[name].dtype.kind == "f":  # neighbours in value must lie side by side
                 self.cube = self.cube.sortby(name)
@@ -197,12 +197,14 @@ class View:
         between = any((picks % 1).any() for picks in self.picks.values())
         # Verdicts must follow any new limits, and any interpolated peaks.
         if (self.limits or between) and "study" in self.cube.attrs:
-            from soilsweep.analysis import rejudging
+            from soilsweep.analysis import limit_override
 
-            peaks = rejudging.bounded_peaks(self.study)
-            again = any(map(rejudging.is_judgement, names)) and set(peaks) <= set(self.variables)
+            peaks = limit_override.bounded_peaks(self.study)
+            again = any(map(limit_override.is_judgement, names)) and set(peaks) <= set(
+                self.variables
+            )
             if again:
-                stored = [name for name in names if not rejudging.is_judgement(name)] + peaks
+                stored = [name for name in names if not limit_override.is_judgement(name)] + peaks
         if between:
             stored += companions(stored, self.variables)
         picks = self.picks | {
@@ -211,7 +213,7 @@ class View:
         }
         data = picked(self.cube[list(dict.fromkeys(stored))].assign_coords(self.cube.coords), picks)
         if again:
-            data = rejudging.judged(data, self.study)
+            data = limit_override.judged(data, self.study)
         for field in self.sides.keys() & set(names):
             from soilsweep.analysis.jumps import extreme_side
 

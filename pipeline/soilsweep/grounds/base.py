@@ -38,10 +38,10 @@ class Ground(Part):
         """Return why a case has no answer on this ground. Its other methods may then give NaN."""
         return first_failure()
 
-    def adapted(self, roughness: Callable[[Self], Array]) -> Self:
+    def adapted(self, rayleigh_quotient: Callable[[Self], Array]) -> Self:
         """Return this ground with any parameter that depends on the settlement filled in.
 
-        `roughness(trial)` is ∫|∇w|² / ∫w² over the whole surface of a trial ground, in 1/m².
+        `rayleigh_quotient(trial)` is ∫|∇w|² / ∫w² over the surface of a trial ground, in 1/m².
         """
         return self
 
@@ -75,8 +75,8 @@ class ElasticGround(Ground):
         """
         return None
 
-    def bears_endless_load(self) -> Mask:
-        """Return whether a load along an endless strip settles by a finite amount."""
+    def bears_infinite_load(self) -> Mask:
+        """Return whether a load along an infinite strip settles by a finite amount."""
         return np.zeros((), dtype=bool)
 
     def cutoff_length(self) -> Array:
@@ -124,7 +124,7 @@ class LocalGround(ElasticGround):
         k_s, G_p = self.springs()
         return 1 / (k_s[..., None] + G_p[..., None] * wavenumber**2)
 
-    def bears_endless_load(self) -> Mask:
+    def bears_infinite_load(self) -> Mask:
         return np.ones((), dtype=bool)
 
     def bending_length(self, D: Array) -> Array:

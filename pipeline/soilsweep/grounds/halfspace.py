@@ -43,7 +43,7 @@ class Kernel(Part):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class HalfSpace(Material, ElasticGround):
-    """Uniform soil of endless depth, which may differ in stiffness sideways and downward.
+    """Uniform soil of infinite depth, which may differ in stiffness sideways and downward.
 
     c(λ) = c0 f(λ depth) / λ, with f(0) = 1.
     """
@@ -51,7 +51,7 @@ class HalfSpace(Material, ElasticGround):
     name: ClassVar[str] = "halfspace"
     scalable: ClassVar[bool] = True
     assumptions: ClassVar[tuple[str, ...]] = (
-        "The soil is linear elastic, transversely isotropic, uniform and endlessly deep.",
+        "The soil is linear elastic, transversely isotropic, uniform and infinitely deep.",
         "At a depth the structure has soil in full contact above it too: this is no open pit.",
     )
 
@@ -98,17 +98,17 @@ class HalfSpace(Material, ElasticGround):
         kappa = (product + b13 / b11) / (2 * m)  # −f′(0)
         if self.embedment == "surface_load":
             return even + (m - kappa) * odd
-        # A load in endless soil, plus the work of releasing its two tractions on the surface:
+        # A load in infinite soil, plus the work of releasing its two tractions on the surface:
         # the normal one, even + (m − κ) odd, and the shear, κ even + (s1 s2 − m κ) odd.
         normal, shear = m - kappa, product - m * kappa
-        endless = (1 - kappa**2 / product) / 2
-        f = (1 - endless) * even
+        infinite = (1 - kappa**2 / product) / 2
+        f = (1 - infinite) * even
         f += (normal + kappa * shear / product) * odd
         f *= even
         odd *= odd
         odd *= (normal**2 + shear**2 / product) / 2
         f += odd
-        f += endless
+        f += infinite
         return f
 
     def cutoff_length(self) -> Array:

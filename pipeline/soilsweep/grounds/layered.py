@@ -81,7 +81,7 @@ class Layered(ElasticGround):
             ),
         )
 
-    def bears_endless_load(self) -> Mask:
+    def bears_infinite_load(self) -> Mask:
         return np.asarray(self._on_rock)
 
     def transform(self, wavenumber: Array) -> Array:
@@ -125,8 +125,8 @@ class Layered(ElasticGround):
 
     @property
     def _thicknesses(self) -> list[Array]:
-        endless = np.asarray(np.inf)
-        return [endless if each.thickness is None else each.thickness for each in self.layers]
+        infinite = np.asarray(np.inf)
+        return [infinite if each.thickness is None else each.thickness for each in self.layers]
 
 
 def _stack(

@@ -12,7 +12,7 @@ from soilsweep.status import Status, Statuses, flag
 
 _STEPS = 50
 _SETTLED = 1e-11
-_NOISY = 1e-7  # a mismatch this small that stops shrinking is the roughness's own noise
+_NOISY = 1e-7  # a mismatch this small that stops shrinking is the quotient's own noise
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -67,13 +67,13 @@ class Vlasov(LocalGround):
     def error(self) -> Array:
         return np.zeros(()) if self.mismatch is None else self.mismatch
 
-    def adapted(self, roughness: Callable[[Self], Array]) -> Self:
+    def adapted(self, rayleigh_quotient: Callable[[Self], Array]) -> Self:
         if self.gamma is not None:
             return self
         factor = (1 - 2 * self.nu) / (2 * (1 - self.nu))
 
         def implied(gamma: Array) -> Array:
-            found = self.H * np.sqrt(factor * roughness(replace(self, fitted=gamma)))
+            found = self.H * np.sqrt(factor * rayleigh_quotient(replace(self, fitted=gamma)))
             return np.where(np.isfinite(found), found, np.nan)
 
         fitted, mismatch = _fixed_point(implied, self.decay)

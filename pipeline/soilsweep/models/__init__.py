@@ -1,21 +1,21 @@
 """Models: each is its parameters, its outputs and a solver over arrays of cases."""
 
-from importlib import import_module
+from pkgutil import resolve_name
 
 from soilsweep.models.base import Model
 
-# Each lives in the module of its own name, imported when a study asks for it.
+# A model's module is imported when a study asks for it.
 MODELS = {
-    "plate": "Plate",
-    "settlement": "Settlement",
-    "beam": "Beam",
-    "half_plane": "HalfPlane",
-    "assumed_reaction": "AssumedReaction",
-    "measured_beam": "MeasuredBeam",
+    "plate": "plate:Plate",
+    "settlement": "settlement:Settlement",
+    "beam": "beam:Beam",
+    "half_plane": "half_plane:HalfPlane",
+    "assumed_reaction": "polynomial_beam.assumed_reaction:AssumedReaction",
+    "measured_beam": "polynomial_beam.measured_beam:MeasuredBeam",
 }
 
 
 def model_class(name: str) -> type[Model]:
     """Return the model that a study calls `name`."""
-    found: type[Model] = getattr(import_module(f"{__name__}.{name}"), MODELS[name])
+    found: type[Model] = resolve_name(f"{__name__}.{MODELS[name]}")
     return found

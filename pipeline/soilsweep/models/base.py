@@ -99,7 +99,7 @@ class Model(Part):
         """Return a rough fixed cost on one core, from which blocks and jobs are sized."""
         return 2e-5
 
-    def roughness(self, problem: Problem) -> Array:
+    def rayleigh_quotient(self, problem: Problem) -> Array:
         """Return ∫|∇w|² / ∫w² over the whole surface, for a ground that adapts to it."""
         raise NotImplementedError
 
@@ -130,7 +130,9 @@ def tolerance_of(problem: Problem) -> float:
 def adapted(problem: Problem) -> Problem:
     """Return the problem with its ground adapted to the loads."""
     model = problem.model
-    ground = problem.ground.adapted(lambda trial: model.roughness(replace(problem, ground=trial)))
+    ground = problem.ground.adapted(
+        lambda trial: model.rayleigh_quotient(replace(problem, ground=trial))
+    )
     return replace(problem, ground=ground)
 
 

@@ -12,13 +12,13 @@ import numpy as np
 
 from soilsweep.grounds.base import LocalGround
 from soilsweep.models.base import Problem, Solution
-from soilsweep.models.surface.influence import Term
-from soilsweep.models.surface.loads import Point
-from soilsweep.models.surface.model import Spectrum, SurfaceModel
-from soilsweep.models.surface.roughness import roughness
-from soilsweep.models.surface.solver import solve_surface
-from soilsweep.models.surface.spectrum import Kernel, wavenumbers_of
-from soilsweep.models.surface.stations import CARTESIAN, RADIAL
+from soilsweep.models.spectral.influence import Term
+from soilsweep.models.spectral.loads import Point
+from soilsweep.models.spectral.model import SpectralModel, Spectrum
+from soilsweep.models.spectral.rayleigh_quotient import rayleigh_quotient
+from soilsweep.models.spectral.solver import solve_spectral
+from soilsweep.models.spectral.spectrum import Kernel, wavenumbers_of
+from soilsweep.models.spectral.stations import CARTESIAN, RADIAL
 from soilsweep.numerics.hankel import Grid
 from soilsweep.numerics.interpolation import aliasing
 from soilsweep.parameters import Array, Number, Output, choice, number
@@ -57,7 +57,7 @@ _NUMBERS = (
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Plate(SurfaceModel):
+class Plate(SpectralModel):
     """A slab without edges, in full contact with the ground."""
 
     name: ClassVar[str] = "plate"
@@ -114,12 +114,12 @@ class Plate(SurfaceModel):
         c: Array = problem.ground.transform(wavenumber)
         return c / (1 + self.rigidity(problem)[..., None] * wavenumber**4 * c)
 
-    def roughness(self, problem: Problem) -> Array:
-        return roughness(problem)
+    def rayleigh_quotient(self, problem: Problem) -> Array:
+        return rayleigh_quotient(problem)
 
     def solve(self, problem: Problem) -> Solution:
         length = self.length(problem)
-        solution = solve_surface(problem, length)
+        solution = solve_spectral(problem, length)
         return replace(solution, values=solution.values | {"l": length})
 
     def spectrum(self, problem: Problem, grid: Grid) -> Spectrum:

@@ -9,15 +9,15 @@ import numpy as np
 
 from soilsweep.errors import ParameterError
 from soilsweep.models.base import Problem, Solution
-from soilsweep.models.surface import stations
-from soilsweep.models.surface.footprints import Footprints
-from soilsweep.models.surface.influence import Term
-from soilsweep.models.surface.jumps import force_under
-from soilsweep.models.surface.loads import Point
-from soilsweep.models.surface.model import Spectrum, SurfaceModel
-from soilsweep.models.surface.roughness import roughness
-from soilsweep.models.surface.solver import solve_surface
-from soilsweep.models.surface.spectrum import Kernel, wavenumbers_of
+from soilsweep.models.spectral import stations
+from soilsweep.models.spectral.footprints import Footprints
+from soilsweep.models.spectral.influence import Term
+from soilsweep.models.spectral.jumps import force_under
+from soilsweep.models.spectral.loads import Point
+from soilsweep.models.spectral.model import SpectralModel, Spectrum
+from soilsweep.models.spectral.rayleigh_quotient import rayleigh_quotient
+from soilsweep.models.spectral.solver import solve_spectral
+from soilsweep.models.spectral.spectrum import Kernel, wavenumbers_of
 from soilsweep.numerics.hankel import Grid
 from soilsweep.numerics.interpolation import aliasing
 from soilsweep.numerics.peaks import best_of
@@ -29,7 +29,7 @@ _SCAN_STEP = 0.5  # in ln λ
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Settlement(SurfaceModel):
+class Settlement(SpectralModel):
     """Bare ground under loads that have no stiffness, such as a tank or a fill."""
 
     name: ClassVar[str] = "settlement"
@@ -58,8 +58,8 @@ class Settlement(SurfaceModel):
             return (Output("c", "mm/kPa", "settlement under a pressure wave", peak=False),)
         return (Output("w", "mm", "settlement", limit="w", downward=True),)
 
-    def roughness(self, problem: Problem) -> Array:
-        return roughness(problem)
+    def rayleigh_quotient(self, problem: Problem) -> Array:
+        return rayleigh_quotient(problem)
 
     def ground_status(self, problem: Problem) -> Statuses:
         status: Statuses = problem.ground.status()
@@ -77,7 +77,7 @@ class Settlement(SurfaceModel):
             return Solution({"c": c}, first_failure(), np.zeros(()))
         if _has_direct_kernel(problem):
             return _superposed(problem)
-        return solve_surface(problem, self.length(problem))
+        return solve_spectral(problem, self.length(problem))
 
     def length(self, problem: Problem) -> Array:
         sizes = [size for load in problem.loads for size in load.sizes]

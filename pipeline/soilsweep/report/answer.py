@@ -8,9 +8,9 @@ import numpy as np
 from soilsweep.analysis.passes import verdict_table
 from soilsweep.analysis.summary import PULLING, SINGULAR, remarks
 from soilsweep.analysis.worst import governing
-from soilsweep.report.choosing import around
 from soilsweep.report.findings import Findings
 from soilsweep.report.infinite_peak import without_finite_peak
+from soilsweep.report.subsample import around
 from soilsweep.report.wording import amount_text, case_text, sentence_case
 from soilsweep.status import REASONS, Status
 

@@ -14,7 +14,7 @@ from soilsweep.analysis.threshold import threshold_tables
 from soilsweep.analysis.view import View
 from soilsweep.errors import UserError
 from soilsweep.report import drawing, style
-from soilsweep.report.choosing import is_measured, varying
+from soilsweep.report.subsample import is_measured, varying
 from soilsweep.report.wording import amount_text, axis_label, held_text, step_text
 
 _MOST_LINES = 12

@@ -11,8 +11,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from soilsweep.analysis.tables import words_of
 from soilsweep.parameters import Array
-from soilsweep.report.choosing import is_logarithmic, thinned
 from soilsweep.report.style import FAIL, NO_ANSWER, colours
+from soilsweep.report.subsample import is_logarithmic, thinned
 from soilsweep.report.wording import amount_text, axis_label, is_scale, sentence_case, step_text
 
 _DASHES = ("-", "--", "-.", ":")

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from soilsweep.report.choosing import (
+from soilsweep.report.findings import Findings
+from soilsweep.report.subsample import (
     around,
     drawn_fields,
     is_logarithmic,
@@ -15,7 +16,6 @@ from soilsweep.report.choosing import (
     thinned,
     varying,
 )
-from soilsweep.report.findings import Findings
 from soilsweep.report.wording import axis_label, sentence_case, step_text, unit_text
 from soilsweep.status import REASONS, Status
 

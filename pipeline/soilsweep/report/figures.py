@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from soilsweep.analysis.shares import draws_needed
 from soilsweep.analysis.view import View
 from soilsweep.report import charts, profiles, style
-from soilsweep.report.choosing import around, is_measured, varying
 from soilsweep.report.findings import Findings
 from soilsweep.report.peaks import peak_panels
 from soilsweep.report.sketch import sketch
+from soilsweep.report.subsample import around, is_measured, varying
 
 Named = Iterator[tuple[str, Figure]]
 

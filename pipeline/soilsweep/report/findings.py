@@ -10,7 +10,7 @@ import pandas as pd
 from soilsweep.analysis.sensitivity import NothingVariesError, shares_table
 from soilsweep.analysis.view import View
 from soilsweep.analysis.worst import governing
-from soilsweep.report.choosing import varying
+from soilsweep.report.subsample import varying
 from soilsweep.status import Status
 
 _SOBOL_SECONDS = 5.0  # of new solves

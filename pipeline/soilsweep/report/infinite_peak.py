@@ -3,7 +3,7 @@
 import numpy as np
 
 from soilsweep.analysis.view import View
-from soilsweep.report.choosing import is_measured, varying
+from soilsweep.report.subsample import is_measured, varying
 from soilsweep.report.wording import amount_text
 
 _MOST_OPTIONS = 4

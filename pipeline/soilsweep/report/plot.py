@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from soilsweep.analysis.view import At, CubeLike, View
 from soilsweep.errors import UserError
 from soilsweep.report import drawing, style
-from soilsweep.report.choosing import is_measured, varying
+from soilsweep.report.subsample import is_measured, varying
 from soilsweep.report.wording import held_text
 
 _FEW_LINES = 8

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from soilsweep.analysis.percentiles import percentiles_of, worse_side
 from soilsweep.analysis.view import View
 from soilsweep.report import drawing, style
-from soilsweep.report.choosing import drawn_fields, is_measured
+from soilsweep.report.subsample import drawn_fields, is_measured
 from soilsweep.report.wording import held_text, step_text
 
 

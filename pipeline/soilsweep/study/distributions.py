@@ -111,6 +111,6 @@ class Sample(BaseModel):
         from scipy.stats import qmc
 
         engine = qmc.Sobol(dimensions, rng=self.seed)
-        # Half a step keeps clear of 0, whose normal quantile is endless.
+        # Half a step keeps clear of 0, whose normal quantile is infinite.
         points = engine.random_base2(math.ceil(math.log2(self.count)))[: self.count]
         return np.asarray(points + 0.5**31)

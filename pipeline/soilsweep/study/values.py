@@ -16,7 +16,7 @@ from soilsweep.study.distributions import SHAPES, Distribution
 from soilsweep.study.source import shown, unknown
 from soilsweep.study.validation import Amount, validated
 
-_ENDLESS = ("inf", ".inf", "infinite", "infinity")
+_INFINITY = ("inf", ".inf", "infinite", "infinity")
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 
 
@@ -78,8 +78,8 @@ def read_number(found: Any, number: Number, scaled: bool, unit: str | None = Non
     if isinstance(found, complex):
         raise ValueError(f"found {found}, but a real number is needed")
     if isinstance(found, str):
-        endless = found.strip().lower() in _ENDLESS
-        found, own_unit = (math.inf, None) if endless else units.split_quantity(found)
+        is_infinite = found.strip().lower() in _INFINITY
+        found, own_unit = (math.inf, None) if is_infinite else units.split_quantity(found)
         unit = own_unit or unit
     if math.isnan(found) or (math.isinf(found) and not number.infinite):
         raise ValueError(f"found {found}, but a finite number is needed")
@@ -211,7 +211,9 @@ def _read_range(given: Range, number: Number, scaled: bool) -> Value:
         raise ValueError("found a range, but complex coefficients are swept as a list")
     start, stop = (read_number(end, number, scaled, given.unit) for end in (given.start, given.to))
     if not math.isfinite(stop - start):
-        raise ValueError(f"found an endless range, {start:g} to {stop:g}; both ends must be finite")
+        raise ValueError(
+            f"found an infinite range, {start:g} to {stop:g}; both ends must be finite"
+        )
     if (given.count is None) == (given.step is None):
         raise ValueError("a range needs from, to, and one of count and step")
     if given.spacing == "log" and (given.step is not None or np.sign(start) * np.sign(stop) <= 0):
@@ -226,7 +228,7 @@ def _read_range(given: Range, number: Number, scaled: bool) -> Value:
 
 def _count(start: float, stop: float, step: float) -> int:
     if step == 0:
-        raise ValueError("found step 0, which makes an endless range")
+        raise ValueError("found step 0, which makes an infinite range")
     steps = (stop - start) / step
     described = f"from {start:g} to {stop:g} in steps of {step:g}"
     if steps < 0:

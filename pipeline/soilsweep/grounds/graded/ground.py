@@ -21,7 +21,7 @@ class Graded(GradedKeys, ElasticGround):
 
     name: ClassVar[str] = "graded"
     assumptions: ClassVar[tuple[str, ...]] = (
-        "The soil is linear elastic, isotropic and endlessly deep, with one Poisson's ratio.",
+        "The soil is linear elastic, isotropic and infinitely deep, with one Poisson's ratio.",
         "Only the theory 'elastic' solves the equations of elasticity; the others are estimates.",
     )
 
@@ -52,8 +52,8 @@ class Graded(GradedKeys, ElasticGround):
             flag(self._unbounded, Status.UNBOUNDED_SETTLEMENT),
         )
 
-    def bears_endless_load(self) -> Mask:
-        return super().bears_endless_load() if self._profile else self._law.E_n > 0
+    def bears_infinite_load(self) -> Mask:
+        return super().bears_infinite_load() if self._profile else self._law.E_n > 0
 
     def transform(self, wavenumber: Array) -> Array:
         with np.errstate(all="ignore"):

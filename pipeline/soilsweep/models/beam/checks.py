@@ -7,11 +7,11 @@ import numpy as np
 from soilsweep.errors import ParameterError
 from soilsweep.grounds.base import Ground, LocalGround
 from soilsweep.models.beam.layout import SAME_PLACE
-from soilsweep.models.beam.parts import Girder, LineLoad, MomentLoad, PointLoad
+from soilsweep.models.beam.parts import BeamParameters, LineLoad, MomentLoad, PointLoad
 from soilsweep.parameters import Array
 
 
-def check_ground(beam: Girder, ground: Ground) -> None:
+def check_ground(beam: BeamParameters, ground: Ground) -> None:
     """Refuse keys of the beam that have no meaning on this ground."""
     if beam.scaled and not isinstance(ground, LocalGround):
         raise ParameterError(
@@ -30,7 +30,7 @@ def check_ground(beam: Girder, ground: Ground) -> None:
         )
 
 
-def check_loads(beam: Girder, loads: Sequence[PointLoad | MomentLoad | LineLoad]) -> None:
+def check_loads(beam: BeamParameters, loads: Sequence[PointLoad | MomentLoad | LineLoad]) -> None:
     """Refuse a load that no case can place on its beam."""
     if not loads and not beam.weight.any():
         raise ParameterError("loads", None, "the beam carries nothing: give loads or a weight")
@@ -43,7 +43,7 @@ def check_loads(beam: Girder, loads: Sequence[PointLoad | MomentLoad | LineLoad]
             _check_line(beam, load)
 
 
-def _check_line(beam: Girder, load: LineLoad) -> None:
+def _check_line(beam: BeamParameters, load: LineLoad) -> None:
     start, end = load.extent(beam.length)
     if start.min() >= end.max():
         key = "start" if load.end is None else "end"
@@ -52,17 +52,17 @@ def _check_line(beam: Girder, load: LineLoad) -> None:
         raise ParameterError(load, "q_end", "on an infinite beam, q_end needs both start and end")
 
 
-def check_stations(beam: Girder, x: Array) -> None:
+def check_stations(beam: BeamParameters, x: Array) -> None:
     """Refuse a station that is off the beam in every case."""
     farthest = x[np.abs(x).argmax()]
     if _off_beam(beam, abs(farthest)):
         raise ParameterError("at", "x", f"x = {farthest:g} is off the beam, {_extent(beam)}")
 
 
-def _off_beam(beam: Girder, distance: float) -> bool:
+def _off_beam(beam: BeamParameters, distance: float) -> bool:
     return bool(distance > beam.length.max() / 2 * (1 + SAME_PLACE))
 
 
-def _extent(beam: Girder) -> str:
+def _extent(beam: BeamParameters) -> str:
     half = beam.length.max() / 2
     return f"which runs from {-half:g} to {half:g}: x = 0 is its mid-length"

@@ -7,7 +7,7 @@ import numpy as np
 from soilsweep.grounds.base import LocalGround
 from soilsweep.models.base import Problem, adapted
 from soilsweep.models.beam.layout import Layout
-from soilsweep.models.beam.parts import Girder
+from soilsweep.models.beam.parts import BeamParameters
 from soilsweep.models.beam.profile import FIELDS, ROWS, field_factors
 from soilsweep.models.beam.solver import layout_of, profiles
 from soilsweep.numerics.cases import where
@@ -41,7 +41,7 @@ def _at(x: Array, places: Array, layout: Layout) -> Mask:
 
 def _with_reactions(problem: Problem, layout: Layout, name: str) -> Mask:
     """Return the stations at which the ground itself may make this field jump."""
-    x, ground, beam = problem.at["x"], problem.ground, cast(Girder, problem.model)
+    x, ground, beam = problem.at["x"], problem.ground, cast(BeamParameters, problem.model)
     at_edges = _at(x, np.hstack([layout.void_start, layout.void_end]), layout)
     if not isinstance(ground, LocalGround):
         rigid_to_short_waves = np.isfinite(ground.cutoff_length()).any()

@@ -15,7 +15,7 @@ SAME_PLACE = 1e-11
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Layout(Rows):
-    """Beams in kN and m. The ends of an infinite beam, and of its endless loads, are infinite."""
+    """Beams in kN and m. The ends of an infinite beam, and of its infinite loads, are infinite."""
 
     EI: Array
     width: Array
@@ -48,8 +48,8 @@ class Layout(Rows):
     def ground(self) -> tuple[Array, Array]:
         """The starts and ends of the stretches between voids. Overlaps leave some inside out."""
         starts, ends = np.split(self.landmarks[:, : 2 * self.void_start.shape[1]], 2, axis=1)
-        endless = np.full_like(self.EI, np.inf)
-        return np.hstack([-endless, np.sort(ends)]), np.hstack([np.sort(starts), endless])
+        infinite = np.full_like(self.EI, np.inf)
+        return np.hstack([-infinite, np.sort(ends)]), np.hstack([np.sort(starts), infinite])
 
     @cached_property
     def supports(self) -> tuple[Array, Array]:
@@ -69,14 +69,14 @@ class Layout(Rows):
         return np.where(np.isfinite(distance), distance, 0)
 
     @cached_property
-    def endless_load(self) -> Array:
+    def infinite_load(self) -> Array:
         """The line load at x = −∞ and at x = +∞."""
         sides = (self.line_start, self.line_end)
         return np.hstack([total(np.where(np.isinf(side), self.q, 0)) for side in sides])
 
     @cached_property
     def resultant(self) -> tuple[Array, Array]:
-        """The net force and its moment about x = 0, without the endless loads."""
+        """The net force and its moment about x = 0, without the infinite loads."""
         h = self.line_end - self.line_start
         start, h = (np.where(np.isfinite(h), each, 0) for each in (self.line_start, h))
         force = h * (self.q + self.gradient * h / 2)
@@ -113,18 +113,18 @@ class Layout(Rows):
         last = np.fmax.reduce(self.supports[1], axis=1, keepdims=True) - self.snap
         balanced = (force > 1e-12 * scale) & (moment / force > first) & (moment / force < last)
         unloaded = self.force_scale(np.ones_like(scale)) == 0
-        held = (self.endless_load > 0).any(axis=1) | (balanced | unloaded)[:, 0]
-        return np.asarray(held & (self.endless_load >= 0).all(axis=1))
+        held = (self.infinite_load > 0).any(axis=1) | (balanced | unloaded)[:, 0]
+        return np.asarray(held & (self.infinite_load >= 0).all(axis=1))
 
     def ends(self, margin: Array, tension: bool) -> tuple[Array, Array]:
         """Return the beam's ends, cutting an infinite one `margin` beyond all that happens."""
         places = self.landmarks
         if not tension:
             force, moment = self.resultant
-            weightless = total(np.abs(self.endless_load)) == 0
+            weightless = total(np.abs(self.infinite_load)) == 0
             places = np.hstack([places, np.where(weightless, moment / force, np.inf)])
             # The beam that hangs from an uplift is about as heavy as the uplift.
-            lightest = bounds(np.where(self.endless_load > 0, self.endless_load, np.inf))[0]
+            lightest = bounds(np.where(self.infinite_load > 0, self.infinite_load, np.inf))[0]
             reach = np.maximum(bounds(places)[1] - bounds(places)[0], 0)
             margin = margin + 4 * self.force_scale(reach + margin / 100) / lightest
         first, last = (np.where(np.isfinite(each), each, 0) for each in bounds(places))

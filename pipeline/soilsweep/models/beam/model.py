@@ -9,7 +9,7 @@ from soilsweep.models.base import Model, Problem, Solution
 from soilsweep.models.beam import solver
 from soilsweep.models.beam.checks import check_ground, check_loads, check_stations
 from soilsweep.models.beam.jumps import left_less_right
-from soilsweep.models.beam.parts import Girder, LineLoad, MomentLoad, PointLoad
+from soilsweep.models.beam.parts import BeamParameters, LineLoad, MomentLoad, PointLoad
 from soilsweep.parameters import Array, Number, Output
 
 _OUTPUTS = (
@@ -33,7 +33,7 @@ _CONTACT = Output("contact_length", "m", "length in contact", field=False, scale
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Beam(Girder, Model):
+class Beam(BeamParameters, Model):
     """A beam or strip footing, finite or infinite, which may bridge voids or lift off."""
 
     name: ClassVar[str] = "beam"
@@ -73,8 +73,8 @@ class Beam(Girder, Model):
         iterated = 10 if problem.ground.outputs() else 1
         return features * iterated * (2e-5 if self.tension else 2e-3)
 
-    def roughness(self, problem: Problem) -> Array:
-        return solver.roughness(problem)
+    def rayleigh_quotient(self, problem: Problem) -> Array:
+        return solver.rayleigh_quotient(problem)
 
     def solve(self, problem: Problem) -> Solution:
         return solver.solve(problem)

@@ -18,7 +18,7 @@ class Void(Part):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Girder(Part):
+class BeamParameters(Part):
     """The beam's own keys."""
 
     EI: Array | None = number(
@@ -113,7 +113,7 @@ class LineLoad(Part):
         )
 
     def gradient(self, length: Array) -> Array:
-        """Return dq/dx; NaN if the load would have to change over an endless length."""
+        """Return dq/dx; NaN if the load would have to change over an infinite length."""
         if self.q_end is None:
             return np.zeros_like(self.q)
         start, end = self.extent(length)

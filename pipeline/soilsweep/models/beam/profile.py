@@ -68,8 +68,8 @@ class Profile(Rows):
     def mean_reaction(self, tension: bool) -> Array:
         """Return the mean of r over the contact, as a column; NaN if the contact has no end."""
         layout, contact = self.layout, self._contact(tension)
-        endless = np.isinf(contact) | layout.endless_load.any(axis=1, keepdims=True)
-        return np.where(endless, np.nan, layout.resultant[0] / contact / layout.EI)
+        infinite = np.isinf(contact) | layout.infinite_load.any(axis=1, keepdims=True)
+        return np.where(infinite, np.nan, layout.resultant[0] / contact / layout.EI)
 
     def _contact(self, tension: bool) -> Array:
         if not tension:
@@ -162,12 +162,12 @@ def read(profile: Profile, x: Array, tension: bool) -> Readings:
     values = {"edge_pulls": pulls.astype(float), "averaging": window[:, 0]}
     if not tension:
         # Past its last contact a weightless beam rises in a straight line, for ever.
-        rising = ~finite & (layout.endless_load == 0) & (w < 0)
+        rising = ~finite & (layout.infinite_load == 0) & (w < 0)
         far, slope = np.where(rising, -np.inf, far), slope * rising
         fields[0] += slope[:, :1] * np.minimum(x - ends[:, :1], 0)
         fields[0] += slope[:, 1:] * np.maximum(x - ends[:, 1:], 0)
-        endless = (~finite & ~rising).any(axis=1)
-        values["contact_length"] = np.where(endless, np.inf, profile.contact_length())
+        infinite = (~finite & ~rising).any(axis=1)
+        values["contact_length"] = np.where(infinite, np.inf, profile.contact_length())
         ranges.least[-1], fields[-1] = np.maximum(ranges.least[-1], 0), np.maximum(fields[-1], 0)
     ranges = widened(ranges, 0, far, np.broadcast_to([-np.inf, np.inf], far.shape))
     tilt = (np.diff(w) / (2 * layout.half_length))[:, 0]

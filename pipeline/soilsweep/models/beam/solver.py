@@ -8,14 +8,14 @@ import numpy as np
 
 from soilsweep.grounds.base import LocalGround
 from soilsweep.models.base import Extremes, Problem, Solution
-from soilsweep.models.beam.continuous import solve_on_continuous
+from soilsweep.models.beam.continuum.compliance import Strip
+from soilsweep.models.beam.continuum.refinement import solve_on_continuous
 from soilsweep.models.beam.layout import Layout
-from soilsweep.models.beam.local import LocalProfile, full_contact, solve_in_contact
-from soilsweep.models.beam.parts import Girder, LineLoad, MomentLoad, PointLoad
-from soilsweep.models.beam.peeling import solve_with_lift_off
+from soilsweep.models.beam.parts import BeamParameters, LineLoad, MomentLoad, PointLoad
 from soilsweep.models.beam.profile import FIELDS, Profile, read
-from soilsweep.models.beam.strip import Strip
-from soilsweep.models.beam.surface import Bed
+from soilsweep.models.beam.springs.contact import Bed
+from soilsweep.models.beam.springs.exact import LocalProfile, full_contact, solve_in_contact
+from soilsweep.models.beam.springs.lift_off import solve_with_lift_off
 from soilsweep.numerics.cases import tiles, within
 from soilsweep.numerics.rows import Index
 from soilsweep.parameters import Array
@@ -26,7 +26,7 @@ _Columns = Callable[[Sequence[Array]], Array]
 
 def solve(problem: Problem) -> Solution:
     """Solve every case that has an answer."""
-    shape, x, beam = problem.shape, problem.at["x"], cast(Girder, problem.model)
+    shape, x, beam = problem.shape, problem.at["x"], cast(BeamParameters, problem.model)
     count = math.prod(shape)
     status, error = np.empty(count, dtype=np.int8), np.full(count, np.nan)
     values = {
@@ -51,17 +51,17 @@ def solve(problem: Problem) -> Solution:
     )
 
 
-def roughness(problem: Problem) -> Array:
+def rayleigh_quotient(problem: Problem) -> Array:
     """Return ∫w′² / ∫w² on local ground: zero, not NaN, where the beam has its own status."""
     found = np.zeros(math.prod(problem.shape))
     for cases, profile in profiles(problem, np.empty(found.shape, dtype=np.int8)):
-        found[cases] = cast(LocalProfile, profile).roughness()
+        found[cases] = cast(LocalProfile, profile).rayleigh_quotient()
     return found.reshape(problem.shape)
 
 
 def profiles(problem: Problem, status: Statuses) -> Iterator[tuple[Index, Profile]]:
     """Fill in `status`, and yield the solved beams in groups, with the numbers of their cases."""
-    beam, shape = cast(Girder, problem.model), problem.shape
+    beam, shape = cast(BeamParameters, problem.model), problem.shape
     numbers = np.arange(math.prod(shape)).reshape(shape)
     local = isinstance(problem.ground, LocalGround)
     pieces = 3 + 2 * (len(beam.voids) + len(problem.loads))
@@ -81,7 +81,7 @@ def profiles(problem: Problem, status: Statuses) -> Iterator[tuple[Index, Profil
 def _on_local(
     problem: Problem, layout: Layout, columns: _Columns, status: Statuses, cases: Index
 ) -> Iterator[tuple[Index, Profile]]:
-    beam = cast(Girder, problem.model)
+    beam = cast(BeamParameters, problem.model)
     bending = beam.rigidity() / beam.width
     k_s, G_p = problem.ground.springs(bending)
     kappa, g = columns([k_s / bending]), columns([G_p / bending])
@@ -100,12 +100,12 @@ def _on_local(
 def _on_continuous(
     problem: Problem, layout: Layout, columns: _Columns, status: Statuses, cases: Index
 ) -> Iterator[tuple[Index, Profile]]:
-    beam = cast(Girder, problem.model)
+    beam = cast(BeamParameters, problem.model)
     strip = Strip.on(problem.ground, beam.width, columns)
-    bears = columns([problem.ground.bears_endless_load()])[:, 0] > 0
+    bears = columns([problem.ground.bears_infinite_load()])[:, 0] > 0
     status[cases] = first_failure(
         status[cases],
-        flag(layout.endless_load.any(axis=1) & ~bears, Status.UNBOUNDED_SETTLEMENT),
+        flag(layout.infinite_load.any(axis=1) & ~bears, Status.UNBOUNDED_SETTLEMENT),
         flag(~strip.stable(layout.EI), Status.NO_SOLUTION),
     )
     rows = np.flatnonzero(status[cases] == Status.OK)
@@ -132,7 +132,7 @@ def layout_of(problem: Problem) -> Layout:
 
 
 def _layout(problem: Problem, columns: _Columns) -> Layout:
-    beam, zero = cast(Girder, problem.model), np.zeros(())
+    beam, zero = cast(BeamParameters, problem.model), np.zeros(())
     voids = [(void.x, void.a) for void in beam.voids] + [(zero, beam.a)] * bool(beam.a.any())
     lines = [load for load in problem.loads if isinstance(load, LineLoad)]
     lines += [LineLoad(q=beam.weight)] * bool(beam.weight.any())

@@ -103,7 +103,7 @@ class Sine(SurfaceLoad):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Strip(SurfaceLoad):
-    """A uniform pressure and shear on an endless strip."""
+    """A uniform pressure and shear on an infinite strip."""
 
     name: ClassVar[str] = "strip"
 
@@ -130,7 +130,7 @@ class Strip(SurfaceLoad):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Line(SurfaceLoad):
-    """A force on an endless line across the plane."""
+    """A force on an infinite line across the plane."""
 
     name: ClassVar[str] = "line"
     components: ClassVar[tuple[str, str]] = ("P", "T")

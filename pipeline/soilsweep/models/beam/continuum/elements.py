@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from soilsweep.models.beam import galerkin
-from soilsweep.models.beam.mesh import Footing, Mesh
-from soilsweep.models.beam.moving_mean import Reaction, mean_range
+from soilsweep.models.beam.continuum import galerkin
+from soilsweep.models.beam.continuum.mesh import Footing, Mesh
+from soilsweep.models.beam.continuum.moving_mean import Reaction, mean_range
 from soilsweep.models.beam.profile import EVERY_ROW, REACTION, ROWS, WINDOW_RATIO, Profile, widened
 from soilsweep.numerics import legendre
 from soilsweep.numerics.peaks import pick
@@ -72,8 +72,8 @@ class ElementProfile(Profile):
         return lobatto_samples(start, h)
 
     def far_settlement(self) -> Array:
-        load = self.layout.endless_load
-        return np.where(load == 0, 0, load * self.footing.strip.endless)
+        load = self.layout.infinite_load
+        return np.where(load == 0, 0, load * self.footing.strip.infinite)
 
     def contact_length(self) -> Array:
         return np.asarray(

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from soilsweep.models.surface.footprints import Footprints
-from soilsweep.models.surface.stations import Points
+from soilsweep.models.spectral.footprints import Footprints
+from soilsweep.models.spectral.stations import Points
 from soilsweep.numerics.rows import Index
 from soilsweep.parameters import Array, Mask
 

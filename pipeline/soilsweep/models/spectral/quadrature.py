@@ -9,8 +9,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from soilsweep.models.surface.footprints import Footprints
-from soilsweep.models.surface.stations import Points
+from soilsweep.models.spectral.footprints import Footprints
+from soilsweep.models.spectral.stations import Points
 from soilsweep.numerics import outlines
 from soilsweep.numerics.outlines import Outline, gauss
 from soilsweep.numerics.rows import Index

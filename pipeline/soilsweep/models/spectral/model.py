@@ -10,14 +10,14 @@ import numpy as np
 from soilsweep.errors import ParameterError
 from soilsweep.grounds.base import ElasticGround, Ground, LocalGround
 from soilsweep.models.base import Model, Problem
-from soilsweep.models.surface.footprints import Footprints
-from soilsweep.models.surface.influence import Term
-from soilsweep.models.surface.jumps import force_under, pressure_steps
-from soilsweep.models.surface.loads import LOADS, Rectangle
-from soilsweep.models.surface.plane_samples import Resolution
-from soilsweep.models.surface.search_cost import distances_summed
-from soilsweep.models.surface.spectrum import Kernel
-from soilsweep.models.surface.stations import geometry_shape, requested
+from soilsweep.models.spectral.footprints import Footprints
+from soilsweep.models.spectral.influence import Term
+from soilsweep.models.spectral.jumps import force_under, pressure_steps
+from soilsweep.models.spectral.loads import LOADS, Rectangle
+from soilsweep.models.spectral.plane_samples import Resolution
+from soilsweep.models.spectral.search_cost import distances_summed
+from soilsweep.models.spectral.spectrum import Kernel
+from soilsweep.models.spectral.stations import geometry_shape, requested
 from soilsweep.numerics.hankel import Grid
 from soilsweep.parameters import Array, Mask, Part
 
@@ -35,7 +35,7 @@ class Spectrum(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class SurfaceModel(Model):
+class SpectralModel(Model):
     """A model whose fields are the loads' transform times a kernel."""
 
     grounds: ClassVar[tuple[type[Ground], ...]] = (ElasticGround,)
@@ -140,7 +140,7 @@ class SurfaceModel(Model):
         raise NotImplementedError
 
 
-def model_of(problem: Problem) -> SurfaceModel:
+def model_of(problem: Problem) -> SpectralModel:
     """Return the problem's model, whose numbers are those of the problem's cases."""
-    assert isinstance(problem.model, SurfaceModel)
+    assert isinstance(problem.model, SpectralModel)
     return problem.model

@@ -9,12 +9,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from soilsweep.models.surface.footprints import Footprints
-from soilsweep.models.surface.influence import Term, by_force
-from soilsweep.models.surface.loads import Load
-from soilsweep.models.surface.quadrature import FORMS, Distances, Source, batches, quadrature
-from soilsweep.models.surface.spectrum import Kernel
-from soilsweep.models.surface.stations import Points
+from soilsweep.models.spectral.footprints import Footprints
+from soilsweep.models.spectral.influence import Term, by_force
+from soilsweep.models.spectral.loads import Load
+from soilsweep.models.spectral.quadrature import FORMS, Distances, Source, batches, quadrature
+from soilsweep.models.spectral.spectrum import Kernel
+from soilsweep.models.spectral.stations import Points
 from soilsweep.numerics import hankel
 from soilsweep.numerics.interpolation import central_lagrange
 from soilsweep.parameters import Array

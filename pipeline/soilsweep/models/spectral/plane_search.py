@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from soilsweep.models.surface.footprints import Footprints
-from soilsweep.models.surface.loads import Load
-from soilsweep.models.surface.plane_samples import Resolution, open_samples, path_samples
-from soilsweep.models.surface.stations import Points
+from soilsweep.models.spectral.footprints import Footprints
+from soilsweep.models.spectral.loads import Load
+from soilsweep.models.spectral.plane_samples import Resolution, open_samples, path_samples
+from soilsweep.models.spectral.stations import Points
 from soilsweep.numerics.maximize_2d import Starts, best_of_groups, maximize, promising, unrepeated
 from soilsweep.numerics.peaks import Best, Sought, best_of, pick
 from soilsweep.numerics.rows import Index

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from soilsweep.models.beam.mesh import Footing, Mesh
-from soilsweep.models.beam.strip import RATES
+from soilsweep.models.beam.continuum.compliance import RATES
+from soilsweep.models.beam.continuum.mesh import Footing, Mesh
 from soilsweep.numerics import legendre
 from soilsweep.numerics.complementarity import Complementarity
 from soilsweep.parameters import Array, Mask
@@ -153,12 +153,12 @@ def _shares(mesh: Mesh, count: int) -> Array:
 
 
 def _beyond(footing: Footing, mesh: Mesh, decays: _Decays) -> Array:
-    """Return the mean settlement about each node from endless loads, past the elements."""
-    strip, load, count = footing.strip, footing.layout.endless_load, decays.left.shape[-1]
+    """Return the mean settlement about each node from infinite loads, past the elements."""
+    strip, load, count = footing.strip, footing.layout.infinite_load, decays.left.shape[-1]
     settlement = np.zeros((*mesh.q.shape, count))
     if not load.any():
         return settlement
-    longest = strip.endless - strip.amplitudes.sum(axis=1, keepdims=True)  # waves too long to fit
+    longest = strip.infinite - strip.amplitudes.sum(axis=1, keepdims=True)  # waves too long to fit
     level = np.ones_like(settlement)
     level[mesh.pins, 1] = 0  # a pin's second row is its slope
     distances = (mesh.edges[:, :-1] - mesh.edges[:, :1], mesh.edges[:, -1:] - mesh.edges[:, 1:])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from soilsweep.models.surface.loads import Load, gross_force
+from soilsweep.models.spectral.loads import Load, gross_force
 from soilsweep.numerics.peaks import Best
 from soilsweep.parameters import Array
 

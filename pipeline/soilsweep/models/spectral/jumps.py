@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from soilsweep.models.surface.footprints import Footprints
-from soilsweep.models.surface.loads import HAIR, Load, gross_force
-from soilsweep.models.surface.stations import Points
+from soilsweep.models.spectral.footprints import Footprints
+from soilsweep.models.spectral.loads import HAIR, Load, gross_force
+from soilsweep.models.spectral.stations import Points
 from soilsweep.numerics.cases import net_of
 from soilsweep.parameters import Array
 

@@ -9,9 +9,9 @@ from numpy.polynomial.polynomial import polyder, polyval, polyvander
 
 from soilsweep.errors import ParameterError
 from soilsweep.grounds.base import Ground
-from soilsweep.models.assumed_reaction import uniform_load_shape
 from soilsweep.models.base import Model, Problem, Solution
-from soilsweep.models.polynomial_beam import (
+from soilsweep.models.polynomial_beam.assumed_reaction import uniform_load_shape
+from soilsweep.models.polynomial_beam.fields import (
     DISTORTION,
     FIELDS,
     PolynomialBeam,

@@ -8,9 +8,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from soilsweep.models.beam.local import LocalProfile
 from soilsweep.models.beam.profile import REACTION
-from soilsweep.models.beam.surface import Contact, Span
+from soilsweep.models.beam.springs.contact import Contact, Span
+from soilsweep.models.beam.springs.exact import LocalProfile
 from soilsweep.numerics.peaks import pick
 from soilsweep.numerics.rows import Index, interleaved, true_columns
 from soilsweep.parameters import Array, Mask

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from soilsweep.models.beam.layout import Layout
-from soilsweep.models.beam.local import LocalProfile, full_contact, solve_in_contact
-from soilsweep.models.beam.lumped import lumped_contact
-from soilsweep.models.beam.surface import Bed, Contact
-from soilsweep.models.beam.touching import contact_under
+from soilsweep.models.beam.springs.active_set import contact_under
+from soilsweep.models.beam.springs.contact import Bed, Contact
+from soilsweep.models.beam.springs.exact import LocalProfile, full_contact, solve_in_contact
+from soilsweep.models.beam.springs.initial_guess import lumped_contact
 from soilsweep.numerics.rows import Index
 from soilsweep.parameters import Array
 

@@ -7,8 +7,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from soilsweep.models.surface.loads import Load
-from soilsweep.models.surface.stations import Points, geometry_shape
+from soilsweep.models.spectral.loads import Load
+from soilsweep.models.spectral.stations import Points, geometry_shape
 from soilsweep.numerics.outlines import gap
 from soilsweep.parameters import Array, Mask, Part
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from soilsweep.models.surface.crossings import crossings
-from soilsweep.models.surface.footprints import Footprints
-from soilsweep.models.surface.loads import HAIR
-from soilsweep.models.surface.stations import Points
+from soilsweep.models.spectral.crossings import crossings
+from soilsweep.models.spectral.footprints import Footprints
+from soilsweep.models.spectral.loads import HAIR
+from soilsweep.models.spectral.stations import Points
 from soilsweep.numerics.rows import Index
 from soilsweep.parameters import Array, Mask
 

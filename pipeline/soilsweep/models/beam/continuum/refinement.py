@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from soilsweep.models.beam.elements import ElementProfile, solve_on_mesh
+from soilsweep.models.beam.continuum.compliance import Strip
+from soilsweep.models.beam.continuum.elements import ElementProfile, solve_on_mesh
+from soilsweep.models.beam.continuum.mesh import Focus, Footing, edge_focus, graded_mesh
 from soilsweep.models.beam.layout import Layout
-from soilsweep.models.beam.mesh import Focus, Footing, edge_focus, graded_mesh
 from soilsweep.models.beam.profile import REACTION, relative_error
-from soilsweep.models.beam.strip import Strip
 from soilsweep.numerics.peaks import pick
 from soilsweep.numerics.rows import Index
 from soilsweep.parameters import Array
@@ -131,5 +131,5 @@ def _error_of_strip(profile: ElementProfile) -> Array:
         footing = replace(some.footing, strip=some.footing.strip.smoothed())
         smoother = solve_on_mesh(footing, some.pieces, _COARSE, some)
         error[rippled] = _change(smoother, some) + error[rippled] / 100
-    endless = profile.layout.endless_load.any(axis=1)
-    return np.asarray(error + np.where(endless, strip.endless_error[:, 0], 0))
+    infinite = profile.layout.infinite_load.any(axis=1)
+    return np.asarray(error + np.where(infinite, strip.infinite_error[:, 0], 0))

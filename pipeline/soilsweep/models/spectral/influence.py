@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from soilsweep.models.surface.footprints import Footprints
-from soilsweep.models.surface.loads import Load, gross_force
-from soilsweep.models.surface.quadrature import FORMS, Operator, Quadrature, batches, quadrature
-from soilsweep.models.surface.spectrum import Kernel
-from soilsweep.models.surface.stations import Points, geometry_shape
+from soilsweep.models.spectral.footprints import Footprints
+from soilsweep.models.spectral.loads import Load, gross_force
+from soilsweep.models.spectral.quadrature import FORMS, Operator, Quadrature, batches, quadrature
+from soilsweep.models.spectral.spectrum import Kernel
+from soilsweep.models.spectral.stations import Points, geometry_shape
 from soilsweep.numerics import hankel
 from soilsweep.numerics.cases import Selector, contract, net_of
 from soilsweep.numerics.hankel import Grid, Integral

@@ -8,16 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from soilsweep.models.base import Problem, Solution, tolerance_of
-from soilsweep.models.surface import stations
-from soilsweep.models.surface.error_scale import Scale, scales_of
-from soilsweep.models.surface.footprints import Footprints
-from soilsweep.models.surface.influence import Influence
-from soilsweep.models.surface.loads import gross_force
-from soilsweep.models.surface.model import Spectrum, model_of
-from soilsweep.models.surface.plane_search import PlaneSearch
-from soilsweep.models.surface.radial_search import RadialSearch
-from soilsweep.models.surface.radial_tables import RadialTables
-from soilsweep.models.surface.stations import Points
+from soilsweep.models.spectral import stations
+from soilsweep.models.spectral.error_scale import Scale, scales_of
+from soilsweep.models.spectral.footprints import Footprints
+from soilsweep.models.spectral.influence import Influence
+from soilsweep.models.spectral.loads import gross_force
+from soilsweep.models.spectral.model import Spectrum, model_of
+from soilsweep.models.spectral.plane_search import PlaneSearch
+from soilsweep.models.spectral.radial_search import RadialSearch
+from soilsweep.models.spectral.radial_tables import RadialTables
+from soilsweep.models.spectral.stations import Points
 from soilsweep.numerics import hankel
 from soilsweep.numerics.cases import Region, Selector, where, within
 from soilsweep.numerics.hankel import Grid
@@ -36,7 +36,7 @@ _POINTS_AT_ONCE = 3_000
 Results = dict[Any, NDArray[Any]]  # by field name, by `Sought`, or "error" and "unsolvable"
 
 
-def solve_surface(problem: Problem, length: Array) -> Solution:
+def solve_spectral(problem: Problem, length: Array) -> Solution:
     """Return the fields that the model declares, and the greatest value of each other one."""
     # One allocation for all fields takes far fewer page faults than one for each.
     names = [output.name for output in problem.model.outputs(problem) if output.field]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from soilsweep.models.surface.plane_samples import Resolution, open_samples, path_samples
-from soilsweep.models.surface.quadrature import quadrature
+from soilsweep.models.spectral.plane_samples import Resolution, open_samples, path_samples
+from soilsweep.models.spectral.quadrature import quadrature
 
 _TRIED = 40  # samples of each kind, whose sums are counted
 _STEP = 0.11  # of the grid, as on a plan

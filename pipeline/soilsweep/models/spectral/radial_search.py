@@ -12,8 +12,8 @@ from functools import cache, reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from soilsweep.models.surface.loads import HAIR, Load
-from soilsweep.models.surface.stations import Points, joined
+from soilsweep.models.spectral.loads import HAIR, Load
+from soilsweep.models.spectral.stations import Points, joined
 from soilsweep.numerics.interpolation import lagrange
 from soilsweep.numerics.peaks import STENCIL, Best, Sought, between, extreme
 from soilsweep.numerics.rows import Index

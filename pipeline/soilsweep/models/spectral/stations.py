@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from soilsweep.models.base import Extremes, Problem, least_governs
-from soilsweep.models.surface.loads import Load
+from soilsweep.models.spectral.loads import Load
 from soilsweep.numerics.cases import Region, tiles
 from soilsweep.numerics.peaks import Best
 from soilsweep.parameters import Number

@@ -22,7 +22,7 @@ from soilsweep.parameters import Array, Mask
 
 _STEP = 0.1
 _EVERY = np.exp(_STEP * np.arange(-690, 210))  # 1e-30 to 1e9 per m
-_SHORTER = slice(350, None)  # only an endless load feels the rest
+_SHORTER = slice(350, None)  # only an infinite load feels the rest
 _SAMPLED = _EVERY[_SHORTER]
 _FITTED = slice(156, 502)  # 1e-8 to 1e7
 _TAPS = 12
@@ -38,8 +38,8 @@ class Strip(Rows):
     compliance: Array  # at WAVENUMBERS
     amplitudes: Array  # a, at RATES
     misfit: Array
-    endless: Array  # at λ = 0, where that is finite
-    endless_error: Array
+    infinite: Array  # at λ = 0, where that is finite
+    infinite_error: Array
 
     @classmethod
     def on(
@@ -51,15 +51,15 @@ class Strip(Rows):
         shape = compliance.shape[:-1]
         compliance = compliance.reshape(-1, len(WAVENUMBERS))
         amplitudes, misfit = _fitted(compliance, _RIDGE)
-        endless, rougher = (
-            _endless((c * weights).reshape(len(misfit), -1)[:, n:]) for n in (0, 30)
+        infinite, rougher = (
+            _infinite((c * weights).reshape(len(misfit), -1)[:, n:]) for n in (0, 30)
         )
         strip = cls(
             compliance=compliance,
             amplitudes=amplitudes,
             misfit=misfit,
-            endless=endless,
-            endless_error=np.abs(rougher / endless - 1),
+            infinite=infinite,
+            infinite_error=np.abs(rougher / infinite - 1),
         )
         return strip.take(
             columns([np.arange(len(misfit), dtype=float).reshape(shape)])[:, 0].astype(int)
@@ -176,7 +176,7 @@ def _across_width(c: Array, weights: Array) -> Array:
     return np.asarray((table @ weights[..., None])[..., 0])
 
 
-def _endless(terms: Array) -> Array:
+def _infinite(terms: Array) -> Array:
     """Sum each row, going on before its start as a geometric series."""
     ratio = (terms[:, :1] / terms[:, 10:11]) ** 0.1
     return np.asarray(terms.sum(axis=1, keepdims=True) + terms[:, :1] * ratio / (1 - ratio))

@@ -11,16 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from soilsweep.models.base import Problem
-from soilsweep.models.surface import stations
-from soilsweep.models.surface.footprints import Footprints
-from soilsweep.models.surface.influence import Influence, Term
-from soilsweep.models.surface.loads import Load, gross_force
-from soilsweep.models.surface.model import model_of
-from soilsweep.models.surface.plane_samples import Resolution, outline_segments
-from soilsweep.models.surface.radial_tables import RadialTables
-from soilsweep.models.surface.solver import finest_length, grid_for
-from soilsweep.models.surface.spectrum import Kernel, wavenumbers_of
-from soilsweep.models.surface.stations import Points
+from soilsweep.models.spectral import stations
+from soilsweep.models.spectral.footprints import Footprints
+from soilsweep.models.spectral.influence import Influence, Term
+from soilsweep.models.spectral.loads import Load, gross_force
+from soilsweep.models.spectral.model import model_of
+from soilsweep.models.spectral.plane_samples import Resolution, outline_segments
+from soilsweep.models.spectral.radial_tables import RadialTables
+from soilsweep.models.spectral.solver import finest_length, grid_for
+from soilsweep.models.spectral.spectrum import Kernel, wavenumbers_of
+from soilsweep.models.spectral.stations import Points
 from soilsweep.numerics.cases import Selector, net_of, within
 from soilsweep.numerics.outlines import gauss
 from soilsweep.numerics.rows import Index
@@ -45,7 +45,7 @@ class _FluxRule(NamedTuple):
     inward: Points  # the inward normal, times the point's length of outline over the area
 
 
-def roughness(problem: Problem) -> Array:
+def rayleigh_quotient(problem: Problem) -> Array:
     found = np.empty(problem.shape)
     for region in stations.by_geometry(problem, 1000 if "r" in problem.at else 1):
         found[region] = _for_one_geometry(problem.map(within(region)))

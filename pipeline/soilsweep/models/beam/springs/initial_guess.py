@@ -10,7 +10,7 @@ import numpy as np
 
 from soilsweep.models.beam.layout import Layout
 from soilsweep.models.beam.pieces import Pieces
-from soilsweep.models.beam.surface import Bed, Contact
+from soilsweep.models.beam.springs.contact import Bed, Contact
 from soilsweep.numerics.complementarity import interior_point
 from soilsweep.numerics.rows import distinct, total
 from soilsweep.parameters import Array, Mask

@@ -11,7 +11,7 @@ from soilsweep.errors import ParameterError
 from soilsweep.grounds.active_layer import ActiveLayer
 from soilsweep.grounds.base import Ground
 from soilsweep.models.base import Model, Problem, Solution
-from soilsweep.models.polynomial_beam import (
+from soilsweep.models.polynomial_beam.fields import (
     DISTORTION,
     FIELDS,
     SLACK,

@@ -7,8 +7,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from soilsweep.models.beam.layout import Layout
-from soilsweep.models.beam.modes import decay_rates
-from soilsweep.models.beam.parts import Girder
+from soilsweep.models.beam.parts import BeamParameters
+from soilsweep.models.beam.springs.basis import decay_rates
 from soilsweep.numerics.peaks import pick
 from soilsweep.numerics.rows import Index, Rows, count_below, interleaved, total, within
 from soilsweep.parameters import Array, Mask
@@ -29,7 +29,9 @@ class Bed(Rows):
     beyond_ends: bool
 
     @classmethod
-    def under(cls, layout: Layout, kappa: Array, g: Array, beam: Girder, beyond_ends: bool) -> Self:
+    def under(
+        cls, layout: Layout, kappa: Array, g: Array, beam: BeamParameters, beyond_ends: bool
+    ) -> Self:
         """Return the bed of some beams."""
         first, last = layout.ends(_TAIL / decay_rates(g, kappa)[1], beam.tension)
         smooth = beam.void_edge == "smooth"

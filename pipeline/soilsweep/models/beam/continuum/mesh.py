@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from soilsweep.models.beam.continuum.compliance import Strip
 from soilsweep.models.beam.layout import Layout
 from soilsweep.models.beam.pieces import Pieces
-from soilsweep.models.beam.strip import Strip
 from soilsweep.numerics.peaks import pick
 from soilsweep.numerics.rows import Rows, bounds, count_below, distinct
 from soilsweep.parameters import Array, Mask
@@ -47,7 +47,7 @@ class Footing(Rows):
         layout = self.layout
         first, last = bounds(layout.landmarks)
         size = np.maximum(np.maximum(self.length, layout.width), last - first)
-        on_ground = self.tension | layout.endless_load.any(axis=1, keepdims=True)
+        on_ground = self.tension | layout.infinite_load.any(axis=1, keepdims=True)
         return layout.ends(size * np.where(on_ground, 1e5, 30), self.tension)
 
     @cached_property

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from soilsweep.models.beam import modes
 from soilsweep.models.beam.layout import Layout
 from soilsweep.models.beam.pieces import Pieces
 from soilsweep.models.beam.profile import (
@@ -18,7 +17,8 @@ from soilsweep.models.beam.profile import (
     relative_error,
     widened,
 )
-from soilsweep.models.beam.surface import Bed, Contact
+from soilsweep.models.beam.springs import basis
+from soilsweep.models.beam.springs.contact import Bed, Contact
 from soilsweep.numerics.linear import refined, solve_once
 from soilsweep.numerics.peaks import pick
 from soilsweep.numerics.piecewise import Range, value_range
@@ -35,20 +35,20 @@ class LocalProfile(Profile):
     bed: Bed
     contact: Contact
     form: Index
-    constants: Array  # (case, piece, the rows of `modes.Piece`)
+    constants: Array  # (case, piece, the rows of `basis.Piece`)
 
     @cached_property
     def table(self) -> Array:
-        """The rows of `modes.Piece`, through all cases."""
+        """The rows of `basis.Piece`, through all cases."""
         return self.constants.reshape(-1, self.constants.shape[-1]).T.copy()
 
     def derivatives(self, piece: Index, x: Array, rows: Sequence[int] = EVERY_ROW) -> Array:
-        return modes.evaluate(self.form.ravel(), self.table, piece, x, rows)
+        return basis.evaluate(self.form.ravel(), self.table, piece, x, rows)
 
     def samples(self, piece: Index, depth: float = 7, density: float = 1) -> Array:
         """Return places that crowd toward both ends of each piece, up to `depth` decay lengths."""
         start, end, g, kappa = self.table[:4].take(piece, axis=1)
-        fast, slow = modes.decay_rates(g, kappa)
+        fast, slow = basis.decay_rates(g, kappa)
         reach = np.fmin((end - start) / 2, depth / slow)
         crowding = np.arcsinh(reach * fast / 2) + 1e-3
         count = np.floor(density * (2 + np.ceil(1.3 * crowding)))
@@ -117,7 +117,7 @@ class LocalProfile(Profile):
         return np.asarray(np.where(x >= last - snap, whole, reaction))
 
     def far_settlement(self) -> Array:
-        return self.layout.endless_load / (self.bed.kappa * self.layout.EI)
+        return self.layout.infinite_load / (self.bed.kappa * self.layout.EI)
 
     def contact_length(self) -> Array:
         return self.contact.length()
@@ -126,7 +126,7 @@ class LocalProfile(Profile):
         """Return w at the ends of the intervals of contact."""
         return np.asarray(self.at(self.contact.ends, (0,))[0])
 
-    def roughness(self) -> Array:
+    def rayleigh_quotient(self) -> Array:
         """Return ∫w′² / ∫w² over the whole surface of the ground."""
         piece = self.pieces.numbered(np.arange(self.form.shape[1])).ravel()
         panels = self.samples(piece, depth=25, density=1.5)
@@ -138,7 +138,7 @@ class LocalProfile(Profile):
         under = [total(each.reshape(self.form.shape)) for each in integrals]
         around = self.contact.squares(self.held(), self.bed.reach)
         w, slope = ((under[k] + around[k])[:, 0] for k in (0, 1))
-        level = self.layout.endless_load.any(axis=1) | (w == 0)
+        level = self.layout.infinite_load.any(axis=1) | (w == 0)
         return np.where(level, 0, slope / w)
 
 
@@ -154,7 +154,7 @@ def solve_in_contact(layout: Layout, bed: Bed, contact: Contact) -> LocalProfile
     pieces = Pieces.loaded(layout, distinct(places, bed.first, bed.last, layout.snap))
     touching = within(pieces.middles, contact.ends[:, ::2], contact.ends[:, 1::2])
     g, kappa = bed.g * touching, bed.kappa * touching
-    form = modes.form_of(pieces.lengths, g, kappa)
+    form = basis.form_of(pieces.lengths, g, kappa)
     loads = (pieces.q / layout.EI, pieces.gradient / layout.EI)
     known = np.stack([pieces.edges[:, :-1], pieces.edges[:, 1:], g, kappa, *loads], axis=-1)
     states = _end_states(form, known)
@@ -193,7 +193,7 @@ def _end_states(form: Index, known: Array) -> Array:
     table = np.zeros((10, 5, 1, form.size))
     table[:4], table[4:6, 4, 0] = columns[:4, None, None], columns[4:]
     table[6:, :4, 0] = np.eye(4)[..., None]
-    states = modes.evaluate(form.ravel(), table, np.arange(form.size), columns[:2], range(4))
+    states = basis.evaluate(form.ravel(), table, np.arange(form.size), columns[:2], range(4))
     return states.reshape(4, 5, 2, *form.shape)
 
 

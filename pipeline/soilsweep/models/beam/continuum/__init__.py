@@ -1,0 +1,1 @@
+"""A beam on continuous ground, by Galerkin's method."""
