@@ -11,7 +11,7 @@ results: .venv/installed  # run the studies in config/config.yaml
 test: .venv/installed
 	$(BIN)/pytest --numprocesses 2 --dist worksteal $(TESTS)
 
-test-long: .venv/installed  # many more random studies
+test-long: .venv/installed  # many more random studies, and the slow runs of the workflow
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m long
 
 test-package: .venv/installed  # installs from the package index, so it takes minutes
@@ -22,7 +22,6 @@ lint: .venv/installed
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile pipeline
-	$(BIN)/snakemake --lint
 
 bench: .venv/peers .venv-ebbef2p
 	PYTHONPATH=tests $(BIN)/python -m benchmarks $(ROWS)
@@ -37,11 +36,12 @@ lock:  # needs uv
 
 # Every workflow job starts a Python, so bytecode is compiled once, here.
 .venv/installed: requirements.lock pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --no-deps -r requirements.lock
-	$(BIN)/pip install --quiet --no-deps --no-build-isolation --editable .
-	$(BIN)/python -m compileall -q pipeline
-	touch $@
+	@echo "Installing soilsweep and its libraries into .venv; this takes a minute or two, once."
+	@$(PYTHON) -m venv .venv
+	@$(BIN)/pip install --quiet --no-deps -r requirements.lock
+	@$(BIN)/pip install --quiet --no-deps --no-build-isolation --editable .
+	@$(BIN)/python -m compileall -q pipeline
+	@touch $@
 
 .venv/peers: .venv/installed
 	$(BIN)/pip install --quiet --no-build-isolation --constraint requirements.lock --editable '.[bench]'

@@ -103,6 +103,8 @@ def declare(declaration: Declaration, default: Any = MISSING) -> Any:
 
 def number(unit: str, meaning: str, default: Any = MISSING, **limits: Any) -> Any:
     """Declare a `Number`."""
+    if unit not in TO_SOLVER:
+        raise ValueError(f"a key cannot be declared in {unit!r}; use one of {', '.join(TO_SOLVER)}")
     return declare(Number(unit, meaning, **limits), default)
 
 

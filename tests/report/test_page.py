@@ -48,7 +48,7 @@ def reported(study, folder, figures=False):
     cube = stored(study, folder)
     if figures:
         write_figures(cube, folder)
-    write_report(cube, folder, folder / "figures")
+    write_report(cube, folder, sorted(folder.glob("figures/*.png")))
     return soilsweep.open_cube(cube), (folder / "report.html").as_uri()
 
 

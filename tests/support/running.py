@@ -20,7 +20,6 @@ from soilsweep.study.load import load_study
 from soilsweep.sweep.blocks import Blocks
 from soilsweep.sweep.chunks import write_block
 from soilsweep.sweep.plan import Plan
-from soilsweep.sweep.provenance import solver_identity, study_text
 from soilsweep.sweep.publish import publish, seal
 from soilsweep.sweep.store import lay_out
 
@@ -29,10 +28,10 @@ TO_CUBE = ("--", "--until", "publish")  # most tests need no figures
 PATIENCE = 300
 
 
-def run(*words, cwd, prefix=(), environment=None, status=0):
+def run(*words, cwd, prefix=(), environment=None, status=0, module="soilsweep"):
     """Run soilsweep as a process, and return all that it printed."""
     done = subprocess.run(
-        [*prefix, *COMMAND, *map(str, words)],
+        [*prefix, sys.executable, "-m", module, *map(str, words)],
         cwd=cwd,
         env=os.environ | (environment or {}),
         stdout=subprocess.PIPE,
@@ -114,8 +113,7 @@ def stamps(folder, pattern="**/*"):
 def stored(study, folder):
     """Store a study's cube as the workflow's jobs do, but without their start-up."""
     loaded = load_study(study)
-    warnings = loaded.source.without_places(input_warnings(loaded))
-    plan = Plan(folder, study_text(loaded.resolved), solver_identity(), warnings)
+    plan = Plan.of(loaded, input_warnings(loaded), folder)
     lay_out(plan)
     blocks = Blocks.of(plan.study)
     for number in range(len(blocks)):
@@ -123,3 +121,9 @@ def stored(study, folder):
     seal(plan)
     publish(plan)
     return plan.cube
+
+
+def snakemake(*flags, cwd, environment=None, status=0):
+    """Run plain Snakemake, and return all that it printed."""
+    words = (*flags, "--cores", "2")
+    return run(*words, cwd=cwd, environment=environment, status=status, module="snakemake")

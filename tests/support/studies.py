@@ -1,6 +1,7 @@
 """Small studies that several tests start from."""
 
 import json
+import re
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
@@ -45,3 +46,9 @@ def saved(study, path):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(json.dumps(study), encoding="utf-8")
     return path
+
+
+def blocks(page, language):
+    """Return the code blocks of one language in a page of the manual."""
+    text = (ROOT / page).read_text(encoding="utf-8")
+    return re.findall(f"```{language}\n(.*?)```", text, re.DOTALL)

@@ -23,6 +23,7 @@ LAYERS = [
     "grounds",
     "models",
     "papers",
+    "plugin",
     "study",
     "sweep",
     "analysis",

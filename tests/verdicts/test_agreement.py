@@ -84,7 +84,7 @@ def test_every_answer_agrees(tmp_path, make, seed, keys):
     write_summary(path, tmp_path)
     verdicts = pd.read_csv(tmp_path / "summary.csv")["verdict"]
     assert (verdicts == "pass").tolist() == passing.ravel().tolist()
-    write_report(path, tmp_path, tmp_path / "figures")
+    write_report(path, tmp_path, [])
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert f"{counts[0]} of {3 * DRAWS} cases pass, and {counts[1]} fail." in page
     governing = re.search(r"Governing case: .*sample = (\d+).*; utilisation (.*?)\.</p>", page)

@@ -89,7 +89,7 @@ def test_a_heavy_tail_is_shared_out_by_rank():
 @pytest.mark.parametrize("k_s", [30, {"lognormal": {"mean": 30, "cov": 0.3}}], ids=["one", "two"])
 def test_the_reports_shares_lie_in_their_range_and_have_intervals(tmp_path, k_s):
     cube = stored(windy(k_s) | {"sample": {"count": 128, "seed": 1}}, tmp_path)
-    write_report(cube, tmp_path, tmp_path / "figures")
+    write_report(cube, tmp_path, [])
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     section = page.partition("Shares of the variance")[2].partition("</section>")[0]
     assert "of the ranks of the utilisation" in section

@@ -5,13 +5,23 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from distributed import LocalCluster
 
 from support import slurm
-from support.running import TO_CUBE, assert_same_values, call, mishap, run, wait_for
-from support.studies import ROOT
+from support.running import (
+    COMMAND,
+    PATIENCE,
+    TO_CUBE,
+    assert_same_values,
+    call,
+    mishap,
+    run,
+    wait_for,
+)
+from support.studies import ROOT, saved, springs
 
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
 
@@ -22,6 +32,17 @@ def test_a_dask_cluster_that_loses_a_worker(work, unbroken):
         run("run", "study.yaml", "--scheduler", cluster.scheduler_address, *TO_CUBE, cwd=work)
     assert (work / "struck").exists()
     assert_same_values(work / "results/study", unbroken)
+
+
+def test_a_run_says_that_it_waits_for_workers_and_that_the_scheduler_has_gone(work):
+    with LocalCluster(n_workers=0, **LOOPBACK) as cluster:
+        words = [*COMMAND, "run", "study.yaml", "--scheduler", cluster.scheduler_address]
+        process = subprocess.Popen(words, cwd=work, stderr=subprocess.PIPE, text=True)
+        assert "waiting for workers" in process.stderr.readline()
+    gone, failed = process.communicate(timeout=PATIENCE)[1].splitlines()
+    assert process.returncode == 1
+    assert f"the dask scheduler at {words[-1]} has gone" in gone
+    assert "the same command resumes" in failed
 
 
 def test_a_worker_with_another_solver_is_refused(work):
@@ -76,7 +97,7 @@ def jobs(inside):
 @pytest.mark.slurm
 def test_slurm_jobs(work, inside, unbroken):
     # Short jobs, so that even this small study is scattered.
-    flags = (*TO_CUBE, "--config", "job_seconds=0.05")
+    flags = (*TO_CUBE, "--config", "job_seconds=0.3", "--seconds-between-status-checks", "1")
     run("run", "study.yaml", "--profile", "slurm", *flags, cwd=work, prefix=inside)
     assert_same_values(work / "results/study", unbroken)
     assert len(jobs(inside)) > 1
@@ -86,17 +107,43 @@ def test_slurm_jobs(work, inside, unbroken):
 
 
 @pytest.mark.slurm
+@pytest.mark.long
+def test_a_killed_slurm_job_is_retried_with_more_memory_whatever_the_studys_name(work, inside):
+    names = "Плита (v2) a+b", "o'dd, $(touch pwned) {x}"
+    paths = [saved(springs(), work / f"{name}.yaml") for name in names]
+    environment = mishap("kill worker", work / "struck", target="*/receipts/0.json")
+    run("run", *paths, "--profile", "slurm", cwd=work, prefix=inside, environment=environment)
+    assert sorted(job.split()[0] for job in jobs(inside)) == [
+        *["1000M"] * 2,
+        "1400M",
+        *["700M"] * 2,
+    ]
+    assert all((work / "results" / name / "report.html").exists() for name in names)
+    assert not list(work.rglob("pwned"))
+
+
+JOBQUEUE = ("run", "study.yaml", "--profile", "jobqueue")
+
+
+@pytest.mark.slurm
 def test_slurm_workers(work, inside, unbroken):
-    run(
-        "run",
-        "study.yaml",
-        "--profile",
-        "jobqueue",
-        "--cores",
-        "2",
-        *TO_CUBE,
-        cwd=work,
-        prefix=inside,
-    )
+    run(*JOBQUEUE, "--cores", "2", *TO_CUBE, cwd=work, prefix=inside)
     assert_same_values(work / "results/study", unbroken)
-    assert len(jobs(inside)) == 2
+    assert [job.split()[1] for job in jobs(inside)] == ["11:00", "11:00"]
+
+
+@pytest.mark.slurm
+@pytest.mark.long
+def test_a_cancelled_job_of_two_workers_is_replaced_with_the_sites_walltime(work, inside, unbroken):
+    site = {"jobqueue": {"slurm": {"cores": 2, "walltime": "00:30:00"}}}
+    saved(site, work / "dask/jobqueue.yaml")
+    environment = mishap("wait", work / "struck", target="*/receipts/3.json")
+    environment |= {"DASK_CONFIG": str(work / "dask")}
+    with ThreadPoolExecutor() as pool:
+        words = (*JOBQUEUE, "--cores", "1", *TO_CUBE)
+        running = pool.submit(run, *words, cwd=work, prefix=inside, environment=environment)
+        wait_for(lambda: (work / "struck").exists() or running.done())
+        subprocess.run([*inside, "scancel", "--user=root"], check=True)
+        running.result()
+    assert_same_values(work / "results/study", unbroken)
+    assert [job.split()[1] for job in jobs(inside)] == ["30:00", "30:00"]

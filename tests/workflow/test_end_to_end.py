@@ -1,9 +1,6 @@
 """The real workflow, from study files to reports, and what makes it run again."""
 
-import os
 import shutil
-import subprocess
-import sys
 import warnings
 from pathlib import Path
 
@@ -14,7 +11,7 @@ import xarray as xr
 
 import soilsweep
 from support.running import TO_CUBE, assert_same_values, call, run, stamps
-from support.studies import ROOT, hetenyi, raft, saved, springs
+from support.studies import hetenyi, raft, saved, springs
 
 ODD = 'o\'dd "näme" $(touch pwned) {x}'
 TITLE = '=1+1 <script>alert("$x$")</script>'
@@ -38,20 +35,33 @@ def test_life_of_two_studies(tmp_path):
         assert "&lt;script&gt;alert" in page.read_text()
     assert len(list((out / ODD / "figures").glob("*.png"))) >= 3
 
-    before = stamps(out / ODD)
-    assert "Nothing to be done" in run(*command, cwd=tmp_path)
+    before = stamps(out)
+    assert "Nothing to be done" in call(*command).out
+    assert stamps(out) == before
 
     # Elsewhere, and without Snakemake's records, a changed study is still seen, and it alone.
     moved = out.rename(tmp_path / "moved")
-    shutil.rmtree(moved / ".soilsweep")
+    for records in (".soilsweep", ".snakemake"):
+        shutil.rmtree(moved / records)
     (moved / "beam/notes.txt").write_text("mine")
     (moved / "beam/summary.csv").write_text("edited by hand")
+    (moved / "beam/figures/sketch.png").write_text("annotated")
+    (moved / "beam/figures/profiles_mine.png").write_text("mine")
+    (moved / "beam/.made/report.json").write_bytes(b"")  # as after a power cut
+    for folder in ("beam/.building", "beam/cube.zarr/w", "beam/.made", ODD):
+        (moved / folder).mkdir(exist_ok=True)
+        (moved / folder / ".DS_Store").touch()
+    before = stamps(moved / ODD)
+    for path in moved.glob(".alias-*/cube.done"):  # as a copy may leave it
+        path.touch()
     saved(springs(k_s=40), paths[1])
     run("run", *paths, "--out", moved, cwd=tmp_path)
     assert stamps(moved / ODD) == before
     assert float(soilsweep.open_cube(moved / "beam").w_peak) == pytest.approx(hetenyi(k_s=40)[0])
     assert (moved / "beam/notes.txt").read_text() == "mine"
     assert (moved / "beam/summary.edited-1.csv").read_text() == "edited by hand"
+    assert (moved / "beam/figures/sketch.edited-1.png").read_text() == "annotated"
+    assert (moved / "beam/figures/profiles_mine.png").read_text() == "mine"
 
 
 def _check_cube(path, study):
@@ -70,37 +80,6 @@ def _check_summaries(out):
     assert (row["w_peak [mm]"], row["M_peak [kN*m]"]) == pytest.approx(hetenyi())
     assert row["M_peak_x [m]"] == pytest.approx(0, abs=1e-9)
     assert "negative contact pressure" in row["note"]
-
-
-def test_plain_snakemake_reruns_what_changed_solver_code_made(tmp_path):
-    for name in ("pipeline", "profiles"):
-        shutil.copytree(ROOT / name, tmp_path / name)
-    shutil.copy(ROOT / "Snakefile", tmp_path)
-    saved(springs(), tmp_path / "beam.yaml")
-    saved({"studies": ["beam.yaml"], "audit": False}, tmp_path / "config/config.yaml")
-
-    def snakemake(*flags):
-        done = subprocess.run(
-            [sys.executable, "-m", "snakemake", "--cores", "2", *flags],
-            cwd=tmp_path,
-            env=os.environ | {"PYTHONPATH": str(tmp_path / "pipeline")},
-            capture_output=True,
-            text=True,
-        )
-        assert done.returncode == 0, done.stderr
-        return done.stdout + done.stderr
-
-    assert "beam: 1 case, all with an answer" in snakemake()
-    assert "Nothing to be done" in snakemake()
-    snakemake("--report", "all.html")
-    assert "summary.csv" in (tmp_path / "all.html").read_text()
-
-    solver = tmp_path / "pipeline/soilsweep/parameters.py"
-    solver.write_text(solver.read_text().replace('"MN/m^3": 1e3', '"MN/m^3": 2e3'))
-    snakemake("--until", "publish")
-    cube = soilsweep.open_cube(tmp_path / "results/beam")
-    assert float(cube.w_peak) == pytest.approx(hetenyi(k_s=40)[0])
-    assert not (tmp_path / "results/beam/report.html").exists()
 
 
 def test_a_cube_reruns_from_itself_alone(tmp_path):

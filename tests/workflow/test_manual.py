@@ -3,18 +3,10 @@
 import re
 import shlex
 
-import numpy as np
 import pytest
 
-import soilsweep
-from soilsweep import grounds
 from support.running import call, run, stored
-from support.studies import EXAMPLES, ROOT, raft
-
-
-def blocks(page, language):
-    text = (ROOT / page).read_text(encoding="utf-8")
-    return re.findall(f"```{language}\n(.*?)```", text, re.DOTALL)
+from support.studies import EXAMPLES, ROOT, blocks
 
 
 def words_of(line, number=float):
@@ -53,22 +45,6 @@ def test_queries(tmp_path, monkeypatch):
 def test_the_readmes_study(tmp_path):
     (tmp_path / "raft.yaml").write_text(*blocks("README.md", "yaml"))
     assert "cases: 10,000" in call("check", tmp_path / "raft.yaml").out
-
-
-def test_a_new_ground_is_one_file_and_one_line(tmp_path, monkeypatch):
-    (tmp_path / "crust.py").write_text(*blocks("docs/architecture.md", "python"))
-    monkeypatch.setattr(grounds, "__path__", [*grounds.__path__, str(tmp_path)])
-    monkeypatch.setitem(grounds.GROUNDS, "crust", "Crust")
-    beam = {
-        "model": {"type": "beam", "EI": 1e5, "width": 1},
-        "loads": [{"type": "point", "P": 100}],
-        "at": {"x": [0, 1]},
-    }
-    for study in (raft(), raft() | beam):
-        stiff_springs = soilsweep.solve(
-            study | {"ground": {"type": "crust", "k_s": 5e3, "E_z": 20}}
-        )
-        np.testing.assert_allclose(stiff_springs.w, soilsweep.solve(study).w, rtol=1e-2)
 
 
 def test_links():

@@ -1,5 +1,6 @@
 """Nothing is lost: real runs meet real signals, a full disk and each other."""
 
+import contextlib
 import os
 import shutil
 import signal
@@ -12,8 +13,18 @@ import pytest
 import soilsweep
 from soilsweep.study.load import load_study
 from soilsweep.sweep.blocks import Blocks
-from support.running import TO_CUBE, assert_same_values, call, mishap, paused, run, stamps
-from support.studies import raft, saved, several_blocks
+from support.running import (
+    TO_CUBE,
+    assert_same_values,
+    call,
+    mishap,
+    paused,
+    run,
+    stamps,
+    stored,
+    wait_for,
+)
+from support.studies import ROOT, raft, saved, several_blocks, springs
 
 RUN = ("run", "study.yaml", "--cores", "2", *TO_CUBE)
 MID_SOLVE = {"target": "*/receipts/3.json"}
@@ -28,12 +39,12 @@ def publish_another_cube(work, *options):
 
 def finished_chunks(work):
     """Return the stamps of the chunks of `status`, for each block that has its receipt."""
-    (site,) = (work / "results/study/.building").iterdir()
+    (staging,) = (work / "results/study/.building").iterdir()
     blocks = Blocks.of(load_study(work / "study.yaml"))
-    numbers = [int(path.stem) for path in site.glob("receipts/[0-9]*.json")]
+    numbers = [int(path.stem) for path in staging.glob("receipts/[0-9]*.json")]
     assert 0 < len(numbers) < len(blocks)
     keys = [Path("status/c", *map(str, blocks.position(number))) for number in numbers]
-    return {key: stamps(site / "cube.zarr")[key] for key in keys}
+    return {key: stamps(staging / "cube.zarr")[key] for key in keys}
 
 
 def test_sigkill_at_each_stage_then_the_same_command(work, unbroken):
@@ -44,6 +55,11 @@ def test_sigkill_at_each_stage_then_the_same_command(work, unbroken):
             pass
         assert_same_values(folder, old)
     kept = finished_chunks(work)
+
+    # A dry run of an edited study must leave the finished blocks of this one alone.
+    before, edited = stamps(folder), saved(raft(E_z=33), work / "edited/study.yaml")
+    assert "publish" in run("run", edited, "--", "--dry-run", cwd=work)
+    assert stamps(folder) == before
 
     with paused(*RUN, cwd=work, target="*/.incoming.zarr"):
         pass
@@ -56,6 +72,7 @@ def test_sigkill_at_each_stage_then_the_same_command(work, unbroken):
     assert kept.items() <= stamps(folder / "cube.zarr").items()
     assert sorted(path.name for path in folder.iterdir() if path.name != ".building") == [
         ".made",
+        "cube.done",
         "cube.zarr",
     ]
 
@@ -103,6 +120,63 @@ def test_a_killed_worker_then_damage_to_the_cube(work, unbroken):
     shutil.rmtree(cube)
     run("run", "study.yaml", "--cores", "1", *TO_CUBE, cwd=work)
     assert_same_values(cube, unbroken)
+
+
+@pytest.mark.long
+def test_a_kill_while_figures_are_drawn_again(tmp_path):
+    saved(springs(), tmp_path / "study.yaml")
+    run("run", "study.yaml", cwd=tmp_path)
+    sketch = tmp_path / "results/study/figures/sketch.png"
+    drawn = sketch.read_bytes()
+    sketch.write_text("annotated")
+    with paused("run", "study.yaml", cwd=tmp_path, target="*/study/figures/profiles.png"):
+        pass
+    run("run", "study.yaml", cwd=tmp_path)
+    assert sketch.read_bytes() == drawn
+    assert [path.read_text() for path in sketch.parent.glob("*.edited-*")] == ["annotated"]
+
+
+@pytest.mark.long
+def test_terminating_the_command_stops_its_jobs_and_a_job_that_outlives_it_holds_the_lock(work):
+    with paused(*RUN, cwd=work, **MID_SOLVE) as first:
+        jobs = psutil.Process(first.pid).children(recursive=True)
+        first.terminate()
+        assert first.wait(60) == 130
+        wait_for(lambda: not any(map(is_alive, jobs)))
+    with paused(*RUN, cwd=work, target="*/.incoming.zarr") as second:
+        second.kill()
+        second.wait()
+        assert "another run is already writing" in run(*RUN, cwd=work, status=2)
+
+
+def is_alive(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def test_without_what_windows_lacks(work, unbroken):
+    environment = {"PYTHONPATH": str(ROOT / "tests/support/like_windows")}
+    with paused(*RUN, cwd=work, **MID_SOLVE):
+        pass
+    (work / "results/study/.made/run.lock").unlink()  # of the other kind of lock
+    for path in work.glob("results/study/.made/job-*.lock"):
+        path.unlink()
+    run(*RUN, cwd=work, environment=environment)
+    assert_same_values(work / "results/study", unbroken)
+
+
+def test_the_new_cube_is_on_the_disk_before_the_old_one_goes(tmp_path, monkeypatch):
+    cube, flushed = stored(raft(), tmp_path), set()
+    old = (cube / "zarr.json").stat().st_ino
+
+    def fsync(descriptor):
+        if (cube / "zarr.json").stat().st_ino == old:
+            flushed.add(os.fstat(descriptor).st_ino)
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    stored(raft(E_z=30), tmp_path)
+    assert {path.stat().st_ino for path in (cube, *cube.rglob("*"))} <= flushed
 
 
 @pytest.fixture

@@ -1,8 +1,14 @@
 """`soilsweep run`."""
 
 import argparse
-import contextlib
+import shutil
+from importlib.util import find_spec
 from pathlib import Path
+
+from soilsweep.errors import UserError
+from soilsweep.workflow import SNAKEFILE
+
+_OWN_PROFILES = {"slurm": "snakemake_executor_plugin_slurm", "jobqueue": "dask_jobqueue"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,12 +38,50 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from soilsweep.workflow.engine import Engine
-    from soilsweep.workflow.placement import anchored, placement
+    options, config = _placement(arguments.cores, arguments.scheduler, arguments.profile)
+    from soilsweep.workflow.launch import launch
 
-    options, config = placement(arguments.cores, arguments.scheduler, arguments.profile)
-    flags = anchored(arguments.passed_on)
-    with contextlib.closing(Engine(verbose=bool(flags))) as engine:
-        from soilsweep.workflow.launch import launch
+    return launch(arguments.studies, arguments.out, options, config, arguments.passed_on)
 
-        return launch(engine, arguments.studies, arguments.out, options, config, flags)
+
+def _placement(
+    cores: int | None, scheduler: str | None, profile: str | None
+) -> tuple[list[str], list[str]]:
+    """Return Snakemake's options, and entries of its config, that say where the work runs."""
+    options, config = [], []
+    if cores is not None and cores < 1:
+        raise UserError(f"--cores is {cores}, but it must be at least 1")
+    if scheduler:
+        if profile in _OWN_PROFILES:
+            message = "--scheduler and this --profile each say where blocks are solved; give one"
+            raise UserError(message)
+        _require_extra("distributed", "--scheduler")
+        config.append(f"scheduler={scheduler if ':' in scheduler else f'{scheduler}:8786'}")
+    if profile:
+        options += ["--profile", _found_profile(profile)]
+    if cores and profile in _OWN_PROFILES:
+        config.append(f"job_cores={cores}")
+    elif cores:
+        options += ["--cores", str(cores)]
+    return options, config
+
+
+def _found_profile(name: str) -> str:
+    if name in _OWN_PROFILES:
+        _require_extra(_OWN_PROFILES[name], f"--profile {name}")
+        if shutil.which("sbatch") is None:
+            raise UserError(f"--profile {name} needs Slurm, but there is no sbatch on the PATH")
+        return str(Path(SNAKEFILE).parent / "profiles" / name)
+    from snakemake.cli import get_profile_dir
+
+    if get_profile_dir(name) is None:
+        raise UserError(f"there is no profile {name!r}; give slurm, jobqueue, or one of your own")
+    return name
+
+
+def _require_extra(module: str, purpose: str) -> None:
+    if find_spec(module) is None:
+        raise UserError(
+            f"{purpose} needs the extra 'cluster', as in soilsweep[cluster]. "
+            "In a checkout: pip install '.[cluster]'"
+        )

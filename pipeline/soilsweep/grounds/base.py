@@ -27,6 +27,11 @@ class Ground(Part):
         """A rough fixed cost of sampling the transform, from which blocks and jobs are sized."""
         return 0.0
 
+    @property
+    def adapts(self) -> str | None:
+        """The key that `adapted` fills in, if any. The model must then give a Rayleigh quotient."""
+        return None
+
     def check_physical(self) -> None:
         """Raise `ParameterError` for a missing key that only a scaled study can do without."""
 

@@ -2,6 +2,7 @@
 
 import base64
 import json
+from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
 
@@ -18,7 +19,7 @@ _PICTURE_BYTES = 1_200_000  # with plotly and the explorer, the page stays under
 _ORDER = ("sketch", "design", "risk", "map", "peaks", "contours", "profiles")
 
 
-def write_report(cube: Path, folder: Path, figures: Path) -> None:
+def write_report(cube: Path, folder: Path, figures: Sequence[Path]) -> None:
     findings = Findings(View(cube))
     view, shares = findings.view, findings.shares
     environment = jinja2.Environment(
@@ -47,10 +48,10 @@ def write_report(cube: Path, folder: Path, figures: Path) -> None:
     (folder / "report.html").write_text(page, encoding="utf-8")
 
 
-def _pictures(folder: Path) -> list[dict[str, str]]:
+def _pictures(figures: Sequence[Path]) -> list[dict[str, str]]:
     """Return the figures in the report's order, as many as fit."""
     pictures, size = [], 0
-    for path in (path for kind in _ORDER for path in sorted(folder.glob(f"{kind}*.png"))):
+    for path in (path for kind in _ORDER for path in figures if path.name.startswith(kind)):
         if (size := size + path.stat().st_size) > _PICTURE_BYTES:
             break
         with Image.open(path) as image:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from soilsweep.errors import UserError
-from soilsweep.grounds import GROUNDS, ground_class
+from soilsweep.grounds import ground_class, ground_names
 from soilsweep.grounds.base import Ground
 from soilsweep.models import MODELS, model_class
 from soilsweep.models.base import Model
@@ -41,7 +41,7 @@ def load_study(given: StudyLike) -> Study:
 
 def accepted_grounds(model: type[Model]) -> list[str]:
     """Return the names of the grounds that a model goes with."""
-    return [name for name in GROUNDS if issubclass(ground_class(name), model.grounds)]
+    return [name for name in ground_names() if issubclass(ground_class(name), model.grounds)]
 
 
 def _plain_data(value: Any, depth: int = 0) -> Any:
@@ -139,7 +139,7 @@ class _Loader:
         }
 
     def ground_type(self, found: Any, key: tuple[str | int, ...]) -> type[Ground]:
-        ground = ground_class(type_of(found, GROUNDS, "ground", self.source, key))
+        ground = ground_class(type_of(found, ground_names(), "ground", self.source, key))
         if not issubclass(ground, self.model.grounds):
             listed = ", ".join(accepted_grounds(self.model)) or "no ground"
             message = f"{self.model.name} does not go with {ground.name}. It goes with: {listed}"

@@ -2,7 +2,7 @@
 
 import dataclasses
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -74,7 +74,7 @@ class Template:
         return keys
 
 
-def type_of(found: Any, allowed: Mapping[str, Any], kind: str, source: Source, key: Key) -> str:
+def type_of(found: Any, allowed: Collection[str], kind: str, source: Source, key: Key) -> str:
     """Return the `type` of a part."""
     listed = ", ".join(allowed)
     if not isinstance(found, dict):

@@ -6,7 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from soilsweep.errors import ParameterError
-from soilsweep.models.base import Problem, outputs_of, tolerance_of
+from soilsweep.grounds import GROUNDS
+from soilsweep.grounds.base import ElasticGround
+from soilsweep.grounds.plugins import check_transform
+from soilsweep.models.base import Model, Problem, outputs_of, tolerance_of
 from soilsweep.parameters import Output, Part
 from soilsweep.study import ceilings
 from soilsweep.study.source import Key, Source
@@ -51,12 +54,23 @@ def _checked(study: Study, box: Indices, source: Source) -> tuple[Problem, list[
                 part.check()
             if not study.scaled:
                 problem.ground.check_physical()
+            _check_fit(problem)
             problem.model.check_problem(problem)
     except ParameterError as error:
         section = (error.part,) if isinstance(error.part, str) else ()
         key = next((key for part, key in built if part is error.part), section)
         raise source.mistake((*key, error.key) if error.key else key, str(error)) from None
     return problem, built
+
+
+def _check_fit(problem: Problem) -> None:
+    """Refuse a ground that needs what the model lacks, or that does not give what models need."""
+    model, ground = problem.model, problem.ground
+    if ground.adapts and type(model).rayleigh_quotient is Model.rayleigh_quotient:
+        message = f"{ground.name} cannot be fitted to the settlement of a {model.name}; give it"
+        raise ParameterError(ground, ground.adapts, message)
+    if isinstance(ground, ElasticGround) and ground.name not in GROUNDS:
+        check_transform(ground)
 
 
 def _refuse_unused(combinations: list[list[tuple[Part, Key]]], source: Source) -> None:

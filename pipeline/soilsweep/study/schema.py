@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from soilsweep.grounds import GROUNDS, ground_class
+from soilsweep.grounds import ground_class, ground_names
 from soilsweep.models import MODELS, model_class
 from soilsweep.models.base import Model
 from soilsweep.parameters import Choice, Declaration, Group, Items, Number, Part
@@ -49,7 +49,7 @@ def study_schema() -> Schema:
             "allOf": [_given_model(model) for model in models.values()],
             "definitions": {
                 "swept": _swept(),
-                "ground": _by_type(map(ground_class, GROUNDS), named=True),
+                "ground": _by_type(map(ground_class, ground_names()), named=True),
             },
         }
     )

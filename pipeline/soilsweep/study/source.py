@@ -36,8 +36,11 @@ class Source:
     def without_places(self, warnings: Iterable[str]) -> tuple[str, ...]:
         """Return warnings as a cube keeps them: the same wherever the study and its lines are."""
         own = re.compile(rf"{re.escape(self.name)}(, line \d+)?: ")
-        folder = f"{self.folder}{os.sep}"
-        return tuple(own.sub("", warning, count=1).removeprefix(folder) for warning in warnings)
+        given, absolute = f"{self.folder}{os.sep}", f"{self.folder.absolute()}{os.sep}"
+        return tuple(
+            own.sub("", warning, count=1).removeprefix(absolute).removeprefix(given)
+            for warning in warnings
+        )
 
 
 def closest(word: object, allowed: Iterable[str]) -> str | None:

@@ -1,21 +1,22 @@
 """Blocks as dask tasks on a cluster: one that is running, or Slurm workers started for the job."""
 
-import contextlib
 import itertools
-import socket
-import sys
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from soilsweep.errors import UserError
 from soilsweep.sweep.plan import Plan, read_plan
 from soilsweep.sweep.provenance import solver_identity
 
+Say = Callable[[str], None]
+
 _CONNECT_SECONDS = 15
 _IN_FLIGHT = 1_000  # dask's scheduler slows down past this many tasks
+_CHECK_SECONDS = 2.0  # between looks at the workers
 
 
-def solve_on_cluster(plan_path: str, numbers: Sequence[int], address: str) -> None:
+def solve_on_cluster(plan_path: str, numbers: Sequence[int], address: str, say: Say) -> None:
     """Solve blocks on the workers of a running scheduler."""
     from distributed import Client
 
@@ -25,48 +26,27 @@ def solve_on_cluster(plan_path: str, numbers: Sequence[int], address: str) -> No
         raise UserError(f"no dask scheduler answers at {address} ({error})") from None
     with client:
         _refuse_other_solvers(client, read_plan(plan_path))
-        _solve(client, plan_path, numbers)
+        _solve(client, plan_path, numbers, say, f"waiting for workers to join {address}")
 
 
 def solve_on_slurm(
-    plan_path: str, numbers: Sequence[int], workers: int, megabytes: int, minutes: int
+    plan_path: str, numbers: Sequence[int], workers: int, megabytes: int, minutes: int, say: Say
 ) -> None:
-    """Solve blocks on workers that dask-jobqueue starts, and starts again if they die."""
+    """Solve blocks on workers that dask-jobqueue starts, and replace any that die."""
     from distributed import Client
 
-    with _slurm_cluster(megabytes, minutes) as cluster:
-        count = min(workers, len(numbers))
-        cluster.adapt(minimum_jobs=count, maximum_jobs=count)
+    from soilsweep.sweep.slurm_workers import SlurmWorkers, slurm_cluster
+
+    with slurm_cluster(megabytes, minutes) as cluster:
+        jobs = SlurmWorkers(cluster, min(workers, len(numbers)), read_plan(plan_path))
         with Client(cluster, set_as_default=False) as client:
-            _solve(client, plan_path, numbers)
-
-
-@contextlib.contextmanager
-def _slurm_cluster(megabytes: int, minutes: int) -> Iterator[Any]:
-    import dask
-    from dask_jobqueue.slurm import SLURMCluster
-
-    # The site's own settings in jobqueue.yaml come first.
-    site = {
-        key.replace("-", "_"): value for key, value in dask.config.get("jobqueue.slurm").items()
-    }
-    options = {"dashboard_address": "127.0.0.1:0"} | (site.get("scheduler_options") or {})
-    if not (site.get("interface") or {"host", "interface"} & set(options)):
-        options["host"] = socket.gethostname()
-    with SLURMCluster(
-        cores=site.get("cores") or 1,
-        processes=site.get("cores") or 1,
-        memory=site.get("memory") or f"{megabytes * (site.get('cores') or 1)}MB",
-        walltime=site["walltime"] if site["walltime"] != "00:30:00" else str(minutes),
-        python=site.get("python") or sys.executable,
-        scheduler_options=options,
-    ) as cluster:
-        yield cluster
+            waiting = "waiting for workers, whose jobs are in Slurm's queue"
+            _solve(client, plan_path, numbers, say, waiting, jobs.replace_ended)
 
 
 def _refuse_other_solvers(client: Any, plan: Plan) -> None:
     """Check the workers that are there now. Each task checks again, for those that join later."""
-    for worker, found in client.run(solver_identity, on_error="return").items():
+    for worker, found in client.run(solver_identity, plan.study_text, on_error="return").items():
         if found != plan.solver:
             raise UserError(
                 f"the worker {worker} has another version of the solver ({found}) than the run "
@@ -74,14 +54,48 @@ def _refuse_other_solvers(client: Any, plan: Plan) -> None:
             )
 
 
-def _solve(client: Any, plan_path: str, numbers: Sequence[int]) -> None:
-    from distributed import as_completed
+def _solve(
+    client: Any,
+    plan_path: str,
+    numbers: Sequence[int],
+    say: Say,
+    waiting: str,
+    maintain: Callable[[], None] = lambda: None,
+) -> None:
+    """Keep the scheduler supplied with blocks. Now and then, call `maintain` and count workers."""
+    from distributed import KilledWorker, as_completed
 
     from soilsweep.sweep.tasks import solve_block
 
+    address = client.scheduler.address
     futures = (client.submit(solve_block, plan_path, number, pure=False) for number in numbers)
-    running = as_completed(list(itertools.islice(futures, _IN_FLIGHT)), loop=client.loop)
-    for future in running:
-        future.result()
-        future.release()
-        running.update(list(itertools.islice(futures, 1)))
+    checked, had_workers = time.monotonic(), True
+    try:
+        running = as_completed(list(itertools.islice(futures, _IN_FLIGHT)), loop=client.loop)
+        while not running.is_empty():
+            for future in running.next_batch(block=False):
+                future.result()
+                future.release()
+                running.update(list(itertools.islice(futures, 1)))
+            if time.monotonic() > checked + _CHECK_SECONDS:
+                maintain()
+                has_workers = bool(client.nthreads())
+                if had_workers and not has_workers:
+                    say(waiting)
+                checked, had_workers = time.monotonic(), has_workers
+            time.sleep(0.02)
+    except KilledWorker:
+        raise UserError("workers keep being killed; are they out of memory?") from None
+    except Exception as error:
+        if not _scheduler_answers(client):
+            raise UserError(
+                f"the dask scheduler at {address} has gone. The finished blocks are kept"
+            ) from error
+        raise
+
+
+def _scheduler_answers(client: Any) -> bool:
+    try:
+        return client.status == "running" and client.nthreads(callback_timeout=5) is not None
+    except Exception:  # which one depends on the moment at which it went
+        return False

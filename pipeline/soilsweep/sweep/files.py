@@ -1,13 +1,18 @@
-"""Writing so that a kill leaves a file whole or absent."""
+"""Writing so that a kill or a power cut leaves a file whole or absent."""
 
 import contextlib
+import errno
+import itertools
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 from soilsweep.errors import UserError
+
+_FLUSHING_THREADS = 16  # the system commits their requests together
 
 
 def scratch_beside(path: Path) -> Path:
@@ -41,3 +46,42 @@ def read_json(path: Path) -> Any:
         return json.loads(path.read_bytes())
     except (FileNotFoundError, NotADirectoryError, ValueError):
         return None
+
+
+def flush(paths: Iterable[Path]) -> None:
+    """Wait until files and folders are on the disk, so that a power cut cannot empty them."""
+    with ThreadPoolExecutor(_FLUSHING_THREADS) as pool:
+        for batch in _batches(iter(paths)):
+            list(pool.map(_flush, batch))
+
+
+def _batches(paths: Iterator[Path]) -> Iterator[list[Path]]:
+    while batch := list(itertools.islice(paths, 1000)):
+        yield batch
+
+
+def _flush(path: Path) -> None:
+    if path.is_dir():
+        if os.name == "nt":  # which cannot open a folder
+            return
+        descriptor = os.open(path, os.O_RDONLY)
+    else:
+        descriptor = os.open(path, os.O_RDWR if os.name == "nt" else os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some network disks cannot
+            raise
+    finally:
+        os.close(descriptor)
+
+
+def is_litter(path: Path) -> bool:
+    """Return whether a file manager made this file by itself."""
+    return path.name in (".DS_Store", "Thumbs.db", "desktop.ini") or path.name.startswith("._")
+
+
+def in_the_way(path: Path) -> UserError:
+    return UserError(
+        f"{path} is in the way, and soilsweep did not make it. Move it, or choose another --out"
+    )

@@ -6,6 +6,7 @@ visible. It is stored as the attributes of an empty subgroup, which other reader
 
 import itertools
 import json
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -14,7 +15,7 @@ from typing import Any
 import google_crc32c
 
 from soilsweep.errors import UserError
-from soilsweep.sweep.files import read_json, write_json
+from soilsweep.sweep.files import in_the_way, is_litter, read_json, write_json
 from soilsweep.sweep.provenance import FORMAT_VERSION
 
 MANIFEST = "_manifest/zarr.json"
@@ -109,7 +110,7 @@ class Manifest:
             if fault := chunk_fault(contents(cube / key), self.expected(key) or ""):
                 yield f"chunk {key} {fault}"
 
-    def strangers(self, cube: Path) -> list[Path]:
+    def foreign_files(self, cube: Path) -> list[Path]:
         """Return the files in a cube's folder that are not the cube's."""
         own = {MANIFEST, *self.metadata, *self.chunk_keys()}
         files = (path for path in cube.rglob("*") if not path.is_dir() or path.is_symlink())
@@ -143,6 +144,21 @@ def require_manifest(cube: Path) -> Manifest:
             f"{cube}: {'this is not a soilsweep cube' if cube.exists() else 'no such cube'}"
         )
     raise DamagedCubeError(cube, f"{MANIFEST} is missing or fails its checksum")
+
+
+def refuse_foreign_cube(cube: Path) -> None:
+    """Stop if replacing `cube` would delete anything that soilsweep did not write."""
+    if cube.is_symlink() or cube.is_file():
+        raise in_the_way(cube)
+    if manifest := Manifest.read(cube):
+        foreign = manifest.foreign_files(cube)
+    else:
+        foreign = [path for path in cube.rglob("*") if path.is_file()]
+        if (cube / MANIFEST).exists() or cube_attributes_at(cube):  # ours, but damaged
+            foreign = [path for path in foreign if not re.fullmatch(r"zarr\.json|c|\d+", path.name)]
+    for path in foreign:
+        if not is_litter(path):
+            raise in_the_way(path)
 
 
 class DamagedCubeError(UserError):

@@ -1,6 +1,7 @@
 """What is to be solved and where it goes: all that a job or a dask worker needs to know."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -8,8 +9,9 @@ from typing import TYPE_CHECKING
 
 from soilsweep.errors import UserError
 from soilsweep.sweep.files import read_json, write_json
-from soilsweep.sweep.provenance import short_hash, solver_identity
-from soilsweep.sweep.swap import CUBE
+from soilsweep.sweep.manifest import Manifest, contents
+from soilsweep.sweep.provenance import short_hash, solver_identity, study_text
+from soilsweep.sweep.swap import CUBE, whole_cube
 
 if TYPE_CHECKING:
     from soilsweep.study.study import Study
@@ -24,6 +26,12 @@ class Plan:
     solver: str
     warnings: tuple[str, ...] = ()  # about the input, which the cube keeps
 
+    @classmethod
+    def of(cls, study: "Study", warnings: Sequence[str], folder: Path) -> "Plan":
+        stored = study.source.without_places(warnings)
+        text = study_text(study.resolved)
+        return cls(folder, text, solver_identity(text), stored)
+
     @cached_property
     def key(self) -> str:
         """Changes whenever the cube might: with the study, its warnings or the solver."""
@@ -34,17 +42,17 @@ class Plan:
         return self.folder / CUBE
 
     @property
-    def site(self) -> Path:
+    def staging(self) -> Path:
         """Where the cube is built, beside the published one and on the same disk."""
         return self.folder / BUILDING / self.key
 
     @property
     def draft(self) -> Path:
-        return self.site / CUBE
+        return self.staging / CUBE
 
     @property
     def receipts(self) -> Path:
-        return self.site / "receipts"
+        return self.staging / "receipts"
 
     @cached_property
     def study(self) -> "Study":
@@ -57,17 +65,30 @@ class Plan:
 
     def finished(self) -> set[int]:
         """Return the numbers of the blocks that have a receipt."""
-        return {int(path.stem) for path in self.receipts.glob("[0-9]*.json")}
+        try:
+            return {int(path.stem) for path in self.receipts.iterdir() if path.stem.isdecimal()}
+        except (FileNotFoundError, NotADirectoryError):
+            return set()
+
+    def manifest(self) -> Manifest | None:
+        """Return the published cube's manifest, if this plan made that cube."""
+        return Manifest.of(whole_cube(self.cube), self.key)
+
+    def is_published(self) -> bool:
+        """Return whether the published cube is this plan's, and intact. This reads all of it."""
+        manifest = self.manifest()
+        return manifest is not None and not any(manifest.faults(whole_cube(self.cube)))
+
+    def is_named_in(self, path: Path) -> bool:
+        return contents(path) == self.key.encode()
 
     def write(self, path: Path) -> None:
-        data = asdict(self) | {"folder": str(self.folder), "warnings": list(self.warnings)}
-        if read_json(path) != data:
-            write_json(path, data)
+        write_json(path, asdict(self) | {"folder": str(self.folder)})
 
     def require_same_solver(self) -> None:
-        if solver_identity() != self.solver:
+        if (own := solver_identity(self.study_text)) != self.solver:
             raise UserError(
-                f"a worker has another version of the solver ({solver_identity()}) than the run "
+                f"a worker has another version of the solver ({own}) than the run "
                 f"({self.solver}). Install the same version everywhere, and restart the workers"
             )
 

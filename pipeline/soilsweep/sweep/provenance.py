@@ -3,13 +3,16 @@
 import hashlib
 import json
 import platform
-from collections.abc import Mapping, Sequence
-from functools import cache
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, lru_cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import soilsweep
+from soilsweep.errors import UserError
+from soilsweep.sweep.files import is_litter
 
 FORMAT_VERSION = 2
 
@@ -19,21 +22,40 @@ _LIBRARIES = ("numpy", "scipy", "zarr", "xarray", "dask", "pint", "snakemake")
 
 
 @cache
-def code_hash(*parts: str) -> str:
-    """Return a hash of files and folders of this package."""
+def code_hash(*parts: str, root: Path = _PACKAGE) -> str:
+    """Return a hash of files and folders, by default of this package."""
     digest = hashlib.sha256()
-    for part in parts:
-        root = _PACKAGE / part
-        for path in sorted(root.rglob("*")) if root.is_dir() else [root]:
-            if path.is_file() and "__pycache__" not in path.parts and not path.name.startswith("."):
-                digest.update(path.relative_to(_PACKAGE).as_posix().encode() + b"\0")
+    for part in (root / part for part in parts):
+        for path in sorted(part.rglob("*"), key=Path.as_posix) if part.is_dir() else [part]:
+            name = path.relative_to(root)
+            hidden = any(word.startswith((".", "__pycache__")) for word in name.parts)
+            if path.is_file() and not hidden and not is_litter(path):
+                digest.update(name.as_posix().encode() + b"\0")
                 digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:16]
 
 
-def solver_hash() -> str:
-    """Return a hash of the code that a cube's values depend on."""
-    return code_hash(*_SOLVER)
+@lru_cache(maxsize=4)
+def solver_hash(study: str = "{}") -> str:
+    """Return a hash of the code that a cube's values depend on, given its study as JSON."""
+    listed = json.loads(study).get("ground", [])
+    types = {ground["type"] for ground in (listed if isinstance(listed, list) else [listed])}
+    foreign = [code_hash(path.name, root=path.parent) for path in _packages_of(types)]
+    return short_hash(" ".join([code_hash(*_SOLVER), *foreign]))
+
+
+def _packages_of(types: set[str]) -> Iterator[Path]:
+    """Yield the folder or file of each other package that defines these grounds or their bases."""
+    from soilsweep.grounds import GROUNDS, plugins
+
+    names = types - GROUNDS.keys()
+    for name in names - plugins.installed().keys():
+        raise UserError(f"the package of the ground {name!r} is not installed for {sys.executable}")
+    modules = {base.__module__ for name in names for base in plugins.load(name).__mro__}
+    packages = {module.partition(".")[0] for module in modules}
+    for package in sorted(packages - {"soilsweep", *sys.stdlib_module_names}):
+        module = sys.modules[package]
+        yield from map(Path, getattr(module, "__path__", None) or [str(module.__file__)])
 
 
 @cache
@@ -43,9 +65,9 @@ def versions() -> dict[str, str]:
     return own | {library: version(library) for library in _LIBRARIES}
 
 
-def solver_identity() -> str:
-    """Return what must be the same in every process that solves blocks of one cube."""
-    return f"solver {solver_hash()}, numpy {versions()['numpy']}, scipy {versions()['scipy']}"
+def solver_identity(study: str) -> str:
+    """Return what must be the same in every process that solves blocks of one study's cube."""
+    return f"solver {solver_hash(study)}, numpy {versions()['numpy']}, scipy {versions()['scipy']}"
 
 
 def study_text(resolved: Mapping[str, Any]) -> str:
@@ -69,6 +91,6 @@ def cube_attributes(
         "warnings": json.dumps(warnings),
         "study": text,
         "study_hash": short_hash(text),
-        "solver_hash": solver_hash(),
+        "solver_hash": solver_hash(text),
         "versions": json.dumps(versions()),
     }

@@ -1,12 +1,13 @@
 """Sealing a finished draft with its manifest, and swapping it in. It needs no heavy import."""
 
+import itertools
 import math
 import shutil
 from collections import Counter
 from dataclasses import replace
 
 from soilsweep.errors import UserError
-from soilsweep.sweep.files import read_json
+from soilsweep.sweep.files import flush, read_json
 from soilsweep.sweep.manifest import Manifest
 from soilsweep.sweep.plan import Plan
 from soilsweep.sweep.swap import swap_in
@@ -16,7 +17,7 @@ _AGAIN = "run the same command again"
 
 def seal(plan: Plan) -> None:
     """Write the manifest, once every block is there."""
-    begun = Manifest.read(plan.site)
+    begun = Manifest.read(plan.staging)
     if begun is None:
         raise UserError(f"the draft of the cube has vanished; {_AGAIN}")
     sums: dict[str, list[str]] = {name: [] for name in begun.grids if name not in begun.chunks}
@@ -31,7 +32,7 @@ def seal(plan: Plan) -> None:
     chunks = begun.chunks | {name: "".join(listed) for name, listed in sums.items()}
     manifest = replace(begun, chunks=chunks, statuses=dict(statuses))
     manifest.write(plan.draft)
-    for leftover in manifest.strangers(plan.draft):  # half-written by a run that was killed
+    for leftover in manifest.foreign_files(plan.draft):  # half-written by a run that was killed
         leftover.unlink()
     for key in manifest.chunk_keys():
         if not (plan.draft / key).exists():
@@ -39,6 +40,14 @@ def seal(plan: Plan) -> None:
 
 
 def publish(plan: Plan) -> None:
-    """Put the sealed draft in the place of the cube."""
+    """Put the sealed draft in the place of the cube, which goes only once the draft is on disk."""
+    flush(itertools.chain(plan.draft.rglob("*"), [plan.draft]))
     swap_in(plan.draft, plan.folder)
-    shutil.rmtree(plan.site.parent)
+    shutil.rmtree(plan.staging.parent)
+
+
+def discard_other_drafts(plan: Plan) -> None:
+    """Remove what was begun for another version of the study or the solver."""
+    for other in plan.staging.parent.glob("*"):
+        if other.is_dir() and other != plan.staging:
+            shutil.rmtree(other)

@@ -35,14 +35,16 @@ def lay_out(plan: Plan) -> None:
     study, blocks = plan.study, Blocks.of(plan.study)
     plan.receipts.mkdir(parents=True, exist_ok=True)
     # Overwriting an array would drop its chunks, so the metadata is made aside and moved over them.
-    aside = plan.site / "layout"
+    aside = plan.staging / "layout"
     with zarr.config.set(_EVERY_CHUNK):
         _create_arrays(aside, study, blocks, plan.warnings)
     with warnings.catch_warnings(action="ignore"):  # that consolidation is an extension of zarr 3
         zarr.consolidate_metadata(aside)
     for path in [path for path in aside.rglob("*") if path.is_file()]:
-        os.renames(path, plan.draft / path.relative_to(aside))
-    _manifest_so_far(plan, blocks).write(plan.site)
+        target = plan.draft / path.relative_to(aside)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        path.replace(target)
+    _manifest_so_far(plan, blocks).write(plan.staging)
     _adopt_published_blocks(plan, blocks)
     for number in plan.finished():
         if not _intact(plan.draft, keys_of(study, blocks, number), read_json(plan.receipt(number))):

@@ -9,6 +9,8 @@ import os
 import shutil
 from pathlib import Path
 
+from soilsweep.sweep.files import flush
+
 CUBE = "cube.zarr"
 _INCOMING = ".incoming.zarr"
 _OUTGOING = ".outgoing.zarr"
@@ -28,17 +30,26 @@ def finish_swap(folder: Path) -> None:
             (folder / CUBE).rename(folder / _OUTGOING)
         _move_in(folder)
     if (folder / _OUTGOING).exists():
+        flush([folder])
         shutil.rmtree(folder / _OUTGOING)
+
+
+def whole_cube(given: str | os.PathLike[str]) -> Path:
+    """Return the cube at a path or in that study folder, or the one that is about to be there."""
+    path = Path(given)
+    if (path / CUBE).exists() or (path / _INCOMING).exists():
+        path = path / CUBE
+    incoming = path.parent / _INCOMING
+    return incoming if path.name == CUBE and not path.exists() and incoming.exists() else path
 
 
 def find_cube(given: str | os.PathLike[str]) -> Path:
     """Return the cube at a path or in that study folder, repairing a swap that was cut short."""
-    path = Path(given)
-    if (path / CUBE).exists() or (path / _INCOMING).exists():
-        path = path / CUBE
-    if path.name == CUBE and not path.exists():
-        _move_in(path.parent)
-    return path
+    path = whole_cube(given)
+    if path.name != _INCOMING:
+        return path
+    _move_in(path.parent)
+    return path.parent / CUBE
 
 
 def _move_in(folder: Path) -> None:

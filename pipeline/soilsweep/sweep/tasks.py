@@ -5,10 +5,10 @@ import ctypes
 import gc
 import multiprocessing
 import os
+import platform
 import signal
 import sys
 import threading
-import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -70,22 +70,25 @@ def _scheduler(workers: int, plan_path: str) -> Iterator[tuple[Any, dict[str, An
     # Forked workers inherit the imports and the loaded study, which would take each a second.
     assert read_plan(plan_path).study is not None
     gc.freeze()
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    with ProcessPoolExecutor(
-        workers, context, initializer=_follow, initargs=(os.getpid(),)
-    ) as pool:
+    chosen = multiprocessing.get_start_method(allow_none=True)
+    context = multiprocessing.get_context(
+        chosen or ("fork" if sys.platform == "linux" else "spawn")
+    )
+    with ProcessPoolExecutor(workers, context, initializer=_exit_with_parent) as pool:
         yield dask.multiprocessing.get, {"pool": pool, "chunksize": 1}
 
 
-def _follow(parent: int) -> None:
+def _exit_with_parent() -> None:
     """End this worker when its job ends, however that happens."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
+        parent = multiprocessing.parent_process()
+        assert parent is not None
+        parent.join()
         os._exit(1)
 
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_DFL)
     threading.Thread(target=watch, daemon=True).start()
 
 
@@ -94,6 +97,7 @@ def prepare_process() -> None:
     # Blocks are the unit of parallel work, and threads would change the order of sums.
     threadpool_limits(1)
     # glibc otherwise hands each block's arrays back to the system, and faults them in again.
-    with contextlib.suppress(AttributeError, OSError):
-        ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
-        ctypes.CDLL(None).mallopt(_M_TRIM_THRESHOLD, 256 * 2**20)
+    if platform.libc_ver()[0] == "glibc":
+        glibc = ctypes.CDLL("libc.so.6")
+        glibc.mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
+        glibc.mallopt(_M_TRIM_THRESHOLD, 256 * 2**20)

@@ -1,6 +1,5 @@
-"""The Snakemake rules and profiles, and what their jobs run."""
+"""The Snakemake rules and profiles, and what their jobs run. `SNAKEFILE` is public."""
 
 from pathlib import Path
 
-SNAKEFILE = Path(__file__).parent / "Snakefile"
-PROFILES = Path(__file__).parent / "profiles"
+SNAKEFILE = str(Path(__file__).parent / "Snakefile")

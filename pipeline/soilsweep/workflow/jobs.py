@@ -1,136 +1,155 @@
-"""What each Snakemake job runs. Imports are late, so that a job loads only what it needs."""
+"""What each rule runs: `jobs OUTPUT LOG RULE WORD…`. Imports are late, to keep small jobs quick."""
 
-import argparse
+import contextlib
 import os
+import shutil
 import sys
+import traceback
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 
 from soilsweep.errors import UserError
-from soilsweep.startup import collect_less
-from soilsweep.sweep.manifest import Manifest
+from soilsweep.startup import collect_less, interrupt_once
+from soilsweep.sweep.manifest import refuse_foreign_cube, require_manifest
 from soilsweep.sweep.plan import Plan, read_plan
-from soilsweep.sweep.publish import publish, seal
+from soilsweep.sweep.publish import discard_other_drafts, publish, seal
+from soilsweep.sweep.swap import CUBE, finish_swap
 from soilsweep.workflow import locks
-from soilsweep.workflow.ledger import STAGES, Ledger, refuse_foreign_cube
+from soilsweep.workflow.names import name_of
+from soilsweep.workflow.records import CUBE_DONE, MADE, OUTPUTS, Record
 
 PREFIX = "soilsweep: "  # starts each line that is meant for the user
 
 
-def plan_job(plan: Plan, arguments: argparse.Namespace) -> None:
+def plan_job(folder: Path, output: Path, source: str) -> None:
+    from soilsweep.study.input_warnings import input_warnings
     from soilsweep.sweep.store import lay_out
+    from soilsweep.workflow.studies import read_source
 
-    plan.require_same_solver()
-    lay_out(plan)
+    _, study = read_source(Path(source))
+    plan = Plan.of(study, input_warnings(study), folder)
+    if plan.key != output.parent.name:
+        raise UserError("the study or the solver has changed since this run began; run it again")
+    finish_swap(folder)
+    discard_other_drafts(plan)
+    # A whole cube is solved again only if the user forces that, not because cube.done is lost.
+    if plan.is_named_in(folder / CUBE_DONE) or plan.draft.exists() or not plan.is_published():
+        lay_out(plan)
+    plan.write(output)
 
 
-def solve_job(plan: Plan, arguments: argparse.Namespace) -> None:
+def solve_job(folder: Path, output: Path, path: str, *words: str) -> None:
     from soilsweep.sweep import cluster, tasks
     from soilsweep.sweep.blocks import Blocks
 
-    share = range(arguments.share, len(Blocks.of(plan.study)), arguments.shares)
-    numbers = sorted(set(share) - plan.finished())
-    if not numbers or _published_already(plan):
+    path, scheduler = os.path.abspath(path), words[2]  # noqa: PTH100
+    shard, shards, workers, megabytes, minutes = map(int, words[:2] + words[3:])
+    plan = read_plan(path)
+    numbers = sorted(set(range(shard, len(Blocks.of(plan.study)), shards)) - plan.finished())
+    if not numbers or not plan.draft.exists():
         return
-    if arguments.scheduler == "slurm":
-        limits = arguments.workers, arguments.megabytes, arguments.minutes
-        cluster.solve_on_slurm(arguments.plan, numbers, *limits)
-    elif arguments.scheduler != "local":
-        cluster.solve_on_cluster(arguments.plan, numbers, arguments.scheduler)
+    if scheduler == "local":
+        tasks.solve_locally(path, numbers, workers)
+    elif scheduler == "slurm":
+        cluster.solve_on_slurm(path, numbers, workers, megabytes, minutes, say)
     else:
-        tasks.solve_locally(arguments.plan, numbers, arguments.workers)
+        cluster.solve_on_cluster(path, numbers, scheduler, say)
 
 
-def publish_job(plan: Plan, arguments: argparse.Namespace) -> None:
-    if _published_already(plan):
-        return
-    refuse_foreign_cube(plan.cube)
-    seal(plan)
-    for stage in STAGES:  # they describe the cube that is about to go
-        _tell_of_kept(list(Ledger(plan.folder, stage).withdraw()))
-    publish(plan)
+def publish_job(folder: Path, output: Path, path: str) -> None:
+    plan = read_plan(path)
+    if plan.draft.exists() or plan.manifest() is None:
+        refuse_foreign_cube(plan.cube)
+        seal(plan)
+        for rule in OUTPUTS:  # they describe the cube that is about to go
+            Record(folder, rule).replace(say)
+        publish(plan)
+    (folder / CUBE_DONE).write_text(plan.key, encoding="ascii")
 
 
-def summarise_job(plan: Plan, arguments: argparse.Namespace) -> None:
-    from soilsweep.analysis.summary import write_summary
+def result_job(folder: Path, rule: str) -> None:
+    """Make the summary, the figures or the report aside, and move them into place."""
+    cube, new = folder / CUBE, folder / MADE / rule
+    shutil.rmtree(new, ignore_errors=True)  # left by a kill
+    new.mkdir()
+    if rule == "summarise":
+        from soilsweep.analysis.summary import write_summary
 
-    _make("summarise", write_summary, plan, arguments.output)
+        write_summary(cube, new)
+    elif rule == "plot":
+        from soilsweep.report.figures import write_figures
 
+        write_figures(cube, new)
+    else:
+        from soilsweep.report.page import write_report
 
-def plot_job(plan: Plan, arguments: argparse.Namespace) -> None:
-    from soilsweep.report.figures import write_figures
-
-    _make("plot", write_figures, plan, arguments.output)
-
-
-def report_job(plan: Plan, arguments: argparse.Namespace) -> None:
-    from soilsweep.report.page import write_report
-
-    figures = arguments.output.with_name("plot") / "figures"
-    _make("report", partial(write_report, figures=figures), plan, arguments.output)
-
-
-def index_job(plan: Plan, arguments: argparse.Namespace) -> None:
-    from soilsweep.report.index import write_index
-
-    write_index(plan.folder.parent)
+        write_report(cube, new, figures=list(Record(folder, "plot").digests()))
+    Record(folder, rule).replace(say, new, require_manifest(cube).key)
+    shutil.rmtree(new)
 
 
-def _published_already(plan: Plan) -> bool:
-    """Snakemake repeats a job that a kill cut short, though its work may be finished by now."""
-    return Manifest.of(plan.cube, plan.key) is not None and not plan.draft.exists()
+def say(message: str) -> None:
+    """Tell the user, and the log."""
+    for stream in (sys.__stderr__, sys.stderr):
+        with contextlib.suppress(OSError):  # the disk may be full
+            print(PREFIX + message, file=stream, flush=True)
 
 
-def _make(stage: str, write: Callable[[Path, Path], None], plan: Plan, output: Path) -> None:
-    output.mkdir(exist_ok=True)
-    write(plan.cube, output)
-    _tell_of_kept(Ledger(plan.folder, stage).install(output, plan.key))
+def run_job(output: Path, rule: str, *words: str) -> None:
+    if rule == "index":
+        from soilsweep.report.index import write_index
+
+        return write_index(output.parent)
+    if rule == "audit":
+        from soilsweep.audit import write_audit
+
+        return print(*write_audit(output.parent), sep="\n")
+    in_work = rule in ("plan", "solve")  # whose outputs are in OUT/.soilsweep/STUDY/KEY
+    out, study = output.absolute().parents[3 if in_work else 1], output.parts[-3 if in_work else -2]
+    folder = out / name_of(study)
+    if rule in ("plan", "publish") and locks.HELD not in os.environ:
+        with locks.run_lock(folder):  # a module's `onstart` has not been called
+            pass
+    try:
+        with locks.job_lock(folder):
+            if rule in OUTPUTS:
+                result_job(folder, rule)
+            else:
+                _CUBE_JOBS[rule](folder, output, *words)
+    except (UserError, OSError) as error:
+        # dask appends a worker's traceback to the message.
+        raise UserError(f"{folder.name}: {str(error).splitlines()[0]}") from error
+    if not output.exists():  # it only stands for the result
+        output.mkdir() if rule == "plot" else output.touch()
+    return None
 
 
-def _tell_of_kept(paths: list[Path]) -> None:
-    for path in paths:
-        print(f"{PREFIX}a result had been changed since it was made; that copy is now {path}")
-
-
-_JOBS = {
+_CUBE_JOBS: dict[str, Callable[..., None]] = {
     "plan": plan_job,
     "solve": solve_job,
     "publish": publish_job,
-    "summarise": summarise_job,
-    "plot": plot_job,
-    "report": report_job,
-    "index": index_job,
 }
 
 
-def main() -> int:
+def main(output: str, log: str, *words: str) -> int:
     collect_less()
-    parser = argparse.ArgumentParser()
-    parser.add_argument("job", choices=_JOBS)
-    parser.add_argument("plan", type=os.path.abspath)
-    parser.add_argument("output", type=Path)
-    parser.add_argument("--scheduler")
-    for option in ("--share", "--shares", "--workers", "--megabytes", "--minutes"):
-        parser.add_argument(option, type=int)
-    arguments = parser.parse_args()
+    interrupt_once()
     # Snakemake sets these to the job's threads, but each of the job's workers needs just one.
-    os.environ.update(
-        dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    )
-    plan = read_plan(arguments.plan)
+    for library in ("OMP", "OPENBLAS", "MKL"):
+        os.environ[f"{library}_NUM_THREADS"] = "1"
     try:
-        with locks.attend(plan.folder):
-            _JOBS[arguments.job](plan, arguments)
-        arguments.output.touch()
-    except (UserError, OSError) as error:
-        # dask appends a worker's traceback to the message.
-        print(f"{PREFIX}{plan.folder.name}: {str(error).splitlines()[0]}", file=sys.stderr)
-        return 1
+        sys.stderr = Path(log).open("w", 1, "utf-8", "backslashreplace")  # noqa: SIM115
+        run_job(Path(output), *words)
     except KeyboardInterrupt:
         return 130
+    except Exception as error:
+        expected = isinstance(error, UserError | OSError)
+        say(str(error) if expected else f"{error!r}; see {Path(log).absolute()}")
+        with contextlib.suppress(OSError):
+            traceback.print_exc()
+        return 1
     return 0
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(*sys.argv[1:]))

@@ -1,81 +1,139 @@
-"""`soilsweep run`: prepare the studies, run Snakemake on them, and say how it went."""
+"""`soilsweep run`: Snakemake in this process, and a few lines in place of its own account."""
 
 import contextlib
-import re
+import io
+import os
 import shutil
-import signal
+import subprocess
 import sys
-from collections.abc import Sequence
+import threading
+import time
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
-from soilsweep.sweep.files import write_json
-from soilsweep.workflow import SNAKEFILE
-from soilsweep.workflow.engine import Engine
+from soilsweep.errors import UserError
+from soilsweep.report.index import index_is_fresh
+from soilsweep.startup import interrupt_once
+from soilsweep.workflow import SNAKEFILE, locks
 from soilsweep.workflow.jobs import PREFIX
-from soilsweep.workflow.prepare import Prepared, prepare
-from soilsweep.workflow.progress import Progress, closing_lines
-from soilsweep.workflow.settings import handed_over
-from soilsweep.workflow.tickets import WORK
+from soilsweep.workflow.names import WORK
+from soilsweep.workflow.progress import print_outcome
+from soilsweep.workflow.studies import read_studies
 
-# Our own locks and hashes stand in for Snakemake's, which do not survive a kill or a copy.
-_ALWAYS = ("--nolock", "--rerun-incomplete", "--keep-going", "--rerun-triggers", "mtime")
+# Snakemake's own lock and records survive neither a kill nor a copy; ours stand in for them.
+_ALWAYS = "--nolock --rerun-incomplete --keep-going --rerun-triggers mtime --workflow-profile none"
 _NEARLY_FULL = 50 * 2**20
+_GRACE_SECONDS = 20
 
 
 def launch(
-    engine: Engine,
-    studies: Sequence[str],
-    out: Path,
-    options: Sequence[str],
-    config: dict[str, Any],
-    flags: Sequence[str],
+    paths: Sequence[str], out: Path, options: list[str], config: list[str], flags: list[str]
 ) -> int:
     """Run studies to their reports, and return the exit status. `flags` are the user's own."""
-    prepared = prepare(studies, out)
-    if prepared.up_to_date and not flags:
+    jobs, out, began = read_studies(paths, out), out.absolute(), time.time()
+    if not flags and index_is_fresh(out) and not any(job.outdated for job in jobs):
         print("Nothing to be done: all results are up to date.")
-    elif status := _run(engine, prepared, [*options, *flags], config):
-        return status
-    for line in closing_lines(prepared.tickets, prepared.out):
-        print(line)
-    return 0
+        print_outcome(jobs, out)
+        return 0
+    from snakemake.cli import args_to_api
 
+    from soilsweep.workflow.run import Run
 
-def _run(engine: Engine, prepared: Prepared, options: list[str], config: dict[str, Any]) -> int:
-    work, name = prepared.out / WORK, f"run-{prepared.id}.json"
-    write_json(work / name, handed_over(prepared) | config)
-    words = ["--snakefile", str(SNAKEFILE), *_ALWAYS, "--configfile", name, *options]
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        with contextlib.closing(Progress(prepared.tickets)):
-            status = engine.run(words, work, [ticket.folder for ticket in prepared.tickets])
-    except KeyboardInterrupt:
-        print(
-            "\nInterrupted. The same command resumes, and keeps the finished blocks.",
-            file=sys.stderr,
-        )
+    Run.read_already, account, succeeded = jobs, io.StringIO(), False
+    interrupted = interrupt_once(_stop_jobs)
+    with contextlib.redirect_stderr(sys.stderr if flags else account), _working_in(out):
+        arguments, parser = _arguments(out, options, config, flags)
+        with contextlib.suppress(KeyboardInterrupt):
+            succeeded = args_to_api(arguments, parser)
+    if interrupted.is_set():
+        message = "\nInterrupted. The same command resumes, and keeps the finished blocks."
+        print(message, file=sys.stderr)
         return 130
-    if status == 2 and not engine.lines:  # Snakemake has said which of the user's flags it lacks
-        return 2
-    _tell(engine.lines, status != 0, prepared)
-    return int(status != 0)
+    said = _messages_since(began, out)
+    if arguments.executor != "local":  # jobs on a cluster speak through their logs alone
+        sys.stderr.writelines(said)
+    if succeeded and (not flags or locks.HELD in os.environ):
+        print_outcome(jobs, out)
+    elif not succeeded:
+        if not said and out.exists() and shutil.disk_usage(out).free < _NEARLY_FULL:
+            print(f"{PREFIX}no space left on the disk of {out}", file=sys.stderr)
+        elif not said:
+            sys.stderr.writelines(account.getvalue().splitlines(True)[-60:])
+        message = "the run failed. Published cubes are whole, and the same command resumes."
+        print(PREFIX + message, file=sys.stderr)
+    return int(not succeeded)
 
 
-def _tell(lines: list[str], failed: bool, prepared: Prepared) -> None:
-    """Pass on what the jobs had to say; Snakemake's own account only if they said nothing."""
-    if failed:  # jobs on a cluster speak through their logs alone
-        named = re.findall(r"log: (\S+\.log)", "".join(lines))
-        logs = [path for name in named if (path := prepared.out / WORK / name).is_file()]
-        lines = lines + [
-            line for log in logs for line in log.read_text(errors="replace").splitlines(True)
-        ]
-    messages = list(dict.fromkeys(line for line in lines if line.startswith(PREFIX)))
-    if failed and not messages and shutil.disk_usage(prepared.out).free < _NEARLY_FULL:
-        messages = [f"{PREFIX}no space left on the disk of {prepared.out}\n"]
-    sys.stderr.writelines(messages or (lines[-60:] if failed else []))
-    if failed:
-        print(
-            f"{PREFIX}the run failed. Published cubes are whole, and the same command resumes.",
-            file=sys.stderr,
-        )
+def _arguments(
+    out: Path, options: list[str], config: list[str], flags: list[str]
+) -> tuple[Namespace, ArgumentParser]:
+    """Parse Snakemake's command line, and fill in what neither the user nor a profile has set."""
+    from snakemake.cli import available_cpu_count, parse_args
+
+    words = ["--snakefile", SNAKEFILE, *_ALWAYS.split(), "--directory", str(out), *options]
+    of_profile = parse_args(words)[1].config if "--profile" in options else None
+    parser, given = parse_args([*words, *flags])
+    given.config = [*(of_profile or []), *config, *(given.config or []), "out=."]
+    if not (given.cores or given.jobs):
+        given.cores = available_cpu_count()
+    if given.executor == "slurm" and not _slurm_keeps_accounts():
+        given.slurm_status_command = "squeue"
+    # Snakemake works in `out`, but the user's paths start from the user's folder.
+    paths = {target: Path(target).absolute() for target in given.targets}
+    given.targets = [
+        path.relative_to(out).as_posix() if out in path.parents else target
+        for target, path in paths.items()
+    ]
+    if given.report:  # after the run, or there may be nothing to report
+        given.report, given.report_after_run = Path(given.report).absolute(), True
+    return given, parser
+
+
+@contextlib.contextmanager
+def _working_in(out: Path) -> Iterator[None]:
+    """Make the results folder. If no job runs, as in a dry run, leave nothing behind."""
+    new = [path for path in (out / ".snakemake", out, *out.parents) if not path.exists()]
+    try:
+        (out / ".snakemake").mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise UserError(f"cannot write to {out}: {error.strerror}") from None
+    try:
+        with contextlib.chdir(Path.cwd()):
+            yield
+    finally:
+        for thread in threading.enumerate():  # Python would wait a second for one of Snakemake's
+            if isinstance(thread, threading.Timer):
+                thread.cancel()
+        if new and locks.HELD not in os.environ:
+            shutil.rmtree(new[0], ignore_errors=True)
+            with contextlib.suppress(OSError):
+                for folder in new[1:]:
+                    folder.rmdir()
+
+
+def _slurm_keeps_accounts() -> bool:
+    """Without them, the executor would wait for ever on sacct."""
+    with contextlib.suppress(OSError, subprocess.SubprocessError):
+        words = ["sacct", "-n", "-X", "-S", "now"]
+        return subprocess.run(words, capture_output=True, timeout=30).returncode == 0
+    return False
+
+
+def _stop_jobs() -> None:
+    import psutil
+
+    def send(method: str) -> None:
+        for process in jobs:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                getattr(process, method)()
+
+    jobs = psutil.Process().children(recursive=True)
+    send("terminate")
+    threading.Timer(_GRACE_SECONDS, send, ["kill"]).start()
+
+
+def _messages_since(began: float, out: Path) -> list[str]:
+    logs = [log for log in (out / WORK).rglob("*.log") if log.stat().st_mtime >= began]
+    lines = [line for log in logs for line in log.read_text("utf-8", "replace").splitlines(True)]
+    return [line for line in dict.fromkeys(lines) if line.startswith(PREFIX)]

@@ -1,45 +1,39 @@
 """One run of a study at a time. The system drops these locks when their holder dies."""
 
-import fcntl
-import time
+import contextlib
+import os
+from collections.abc import Iterator
 from pathlib import Path
-from typing import IO
+
+from filelock import FileLock, Timeout
 
 from soilsweep.errors import UserError
+from soilsweep.workflow.records import MADE
 
-_DYING_SECONDS = 1.0
-
-
-def claim(folder: Path) -> IO[bytes]:
-    """Lock a study's folder for as long as the returned file stays open."""
-    run = _open(folder, "run")
-    with _open(folder, "jobs") as jobs:
-        if not (_acquire(run) and _acquire(jobs)):
-            run.close()
-            raise UserError(f"another run is already writing {folder}; wait for it, or stop it")
-    return run
+HELD = "SOILSWEEP_LOCKED"  # in the environment of jobs whose run holds its locks
+_EXIT_SECONDS = 1.0  # for the processes of a run that was just killed to go
 
 
-def attend(folder: Path) -> IO[bytes]:
-    """Mark a job as running, so that no new run starts if the job outlives its own."""
-    jobs = _open(folder, "jobs")
-    fcntl.flock(jobs, fcntl.LOCK_SH)
-    return jobs
-
-
-def _open(folder: Path, name: str) -> IO[bytes]:
-    (folder / ".made").mkdir(parents=True, exist_ok=True)
-    return (folder / ".made" / f"{name}.lock").open("a+b")
-
-
-def _acquire(file: IO[bytes]) -> bool:
-    """Wait only as long as the processes of a run that was just killed take to go."""
-    deadline = time.monotonic() + _DYING_SECONDS
-    while time.monotonic() < deadline:
+@contextlib.contextmanager
+def run_lock(folder: Path) -> Iterator[None]:
+    """Lock a study's folder, unless another run has it, or a job that has outlived its run."""
+    with contextlib.ExitStack() as held:
         try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            time.sleep(0.05)
-        else:
-            return True
-    return False
+            held.enter_context(FileLock(folder / MADE / "run.lock", _EXIT_SECONDS))
+            for path in (folder / MADE).glob("job-*.lock"):
+                with FileLock(path, _EXIT_SECONDS):
+                    pass
+                path.unlink(missing_ok=True)
+        except Timeout:
+            message = f"another run is already writing {folder}; wait for it, or stop it"
+            raise UserError(message) from None
+        yield
+
+
+@contextlib.contextmanager
+def job_lock(folder: Path) -> Iterator[None]:
+    """Mark a job as running. Each has its own file, as not every system has shared locks."""
+    path = folder / MADE / f"job-{os.urandom(6).hex()}.lock"
+    with FileLock(path):
+        yield
+    path.unlink(missing_ok=True)

@@ -1,73 +1,53 @@
+# Snakemake deletes a rule's outputs before a rerun, so the cube is never one: cube.done stands for it.
+
+
 rule plan:
     """Lay out the empty cube, and keep the blocks that an earlier run finished."""
-    input:
-        plan=ancient(f"{STUDY}/study.json"),
     output:
-        f"{STUDY}/plan.done",
+        temp(f"{WORK}/{{key}}/plan.json"),
     log:
-        f"{STUDY}/plan.log",
+        f"{WORK}/{{key}}/plan.log",
     benchmark:
-        f"{STUDY}/plan.tsv"
+        f"{WORK}/{{key}}/plan.tsv"
     localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=1000,
-        runtime=30,
     params:
-        python=settings.python,
+        source=run.source,
     shell:
-        "{params.python:q} -m soilsweep.workflow.jobs plan {input.plan:q} {output:q} "
-        "2>&1 | tee {log:q}"
+        JOB + "plan {params.source:q}"
 
 
 rule solve:
-    """Solve one share of the blocks, as dask tasks."""
+    """Solve one shard of the blocks, as dask tasks."""
     input:
-        plan=ancient(f"{STUDY}/study.json"),
-        planned=f"{STUDY}/plan.done",
+        plan=f"{WORK}/{{key}}/plan.json",
     output:
-        f"{STUDY}/solve-{{share}}-of-{{shares}}.done",
+        temp(f"{WORK}/{{key}}/solve-{{shard}}-of-{{shards}}.done"),
     log:
-        f"{STUDY}/solve-{{share}}-of-{{shares}}.log",
+        f"{WORK}/{{key}}/solve-{{shard}}-of-{{shards}}.log",
     benchmark:
-        f"{STUDY}/solve-{{share}}-of-{{shares}}.tsv"
-    conda:
-        ENVIRONMENT
-    threads: settings.threads
+        f"{WORK}/{{key}}/solve-{{shard}}-of-{{shards}}.tsv"
+    threads: run.threads
     resources:
-        mem_mb=settings.megabytes,
-        runtime=settings.minutes,
-    params:
-        python=settings.python,
-        scheduler=settings.scheduler,
-        workers=settings.workers,
+        scheduler=run.scheduler,
+        workers=run.workers,
+        mem_mb=run.megabytes,
+        runtime=run.minutes,
     shell:
-        "{params.python:q} -m soilsweep.workflow.jobs solve {input.plan:q} {output:q} "
-        "--share {wildcards.share} --shares {wildcards.shares} --workers {params.workers} "
-        "--scheduler {params.scheduler:q} --megabytes {resources.mem_mb} --minutes {resources.runtime} "
-        "2>&1 | tee {log:q}"
+        JOB
+        + "solve {input.plan:q} {wildcards.shard} {wildcards.shards} {resources.scheduler:q} "
+        "{resources.workers} {resources.mem_mb} {resources.runtime}"
 
 
 rule publish:
     """Seal the cube with its manifest, and swap it in."""
     input:
-        plan=ancient(f"{STUDY}/study.json"),
-        solved=settings.solved,
+        unpack(run.plan_and_shards),
     output:
-        f"{STUDY}/publish.done",
+        f"{RESULTS}/cube.done",
     log:
-        f"{STUDY}/publish.log",
+        f"{WORK}/publish.log",
     benchmark:
-        f"{STUDY}/publish.tsv"
+        f"{WORK}/publish.tsv"
     localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=1000,
-        runtime=30,
-    params:
-        python=settings.python,
     shell:
-        "{params.python:q} -m soilsweep.workflow.jobs publish {input.plan:q} {output:q} "
-        "2>&1 | tee {log:q}"
+        JOB + "publish {input.plan:q}"

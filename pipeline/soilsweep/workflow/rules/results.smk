@@ -1,110 +1,67 @@
+# With update(), Snakemake leaves an old output to the job, which keeps it if the user has edited it.
+
+
 rule summarise:
     """One row a case, with each field's peak."""
     input:
-        plan=ancient(f"{STUDY}/study.json"),
-        published=f"{STUDY}/publish.done",
+        cube=run.result("cube.done"),
     output:
-        report(
-            directory(f"{STUDY}/summarise"),
-            patterns=["{name}.csv"],
-            category="{study}",
-            subcategory="Summary",
-        ),
+        report(update(f"{RESULTS}/summary.csv"), category="{study}"),
     log:
-        f"{STUDY}/summarise.log",
+        f"{WORK}/summarise.log",
     benchmark:
-        f"{STUDY}/summarise.tsv"
-    conda:
-        ENVIRONMENT
+        f"{WORK}/summarise.tsv"
     resources:
-        mem_mb=1000,
-        runtime=settings.summary_minutes,
-    params:
-        python=settings.python,
+        mem_mb=lambda wildcards, attempt: 1000 * attempt,
+        runtime=run.summary_minutes,
     shell:
-        "{params.python:q} -m soilsweep.workflow.jobs summarise {input.plan:q} {output:q} "
-        "2>&1 | tee {log:q}"
+        JOB + "summarise"
 
 
 rule plot:
     """Profiles, maps, contours and design charts."""
     input:
-        plan=ancient(f"{STUDY}/study.json"),
-        published=f"{STUDY}/publish.done",
+        cube=run.result("cube.done"),
     output:
         report(
-            directory(f"{STUDY}/plot"),
-            patterns=["figures/{name}.png"],
+            update(directory(f"{RESULTS}/figures")),
+            patterns=["{name}.png"],
             category="{study}",
-            subcategory="Figures",
         ),
     log:
-        f"{STUDY}/plot.log",
+        f"{WORK}/plot.log",
     benchmark:
-        f"{STUDY}/plot.tsv"
+        f"{WORK}/plot.tsv"
     localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=1000,
-        runtime=30,
-    params:
-        python=settings.python,
     shell:
-        "{params.python:q} -m soilsweep.workflow.jobs plot {input.plan:q} {output:q} "
-        "2>&1 | tee {log:q}"
+        JOB + "plot"
 
 
 rule report:
     """One page that works offline."""
     input:
-        plan=ancient(f"{STUDY}/study.json"),
-        published=f"{STUDY}/publish.done",
-        summary=f"{STUDY}/summarise",
-        figures=f"{STUDY}/plot",
+        cube=run.result("cube.done"),
+        summary=run.result("summary.csv"),
+        figures=run.result("figures"),
     output:
-        report(
-            directory(f"{STUDY}/report"),
-            patterns=["{name}.html"],
-            category="{study}",
-            subcategory="Report",
-        ),
+        report(update(f"{RESULTS}/report.html"), category="{study}"),
     log:
-        f"{STUDY}/report.log",
+        f"{WORK}/report.log",
     benchmark:
-        f"{STUDY}/report.tsv"
+        f"{WORK}/report.tsv"
     localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=1000,
-        runtime=30,
-    params:
-        python=settings.python,
     shell:
-        "{params.python:q} -m soilsweep.workflow.jobs report {input.plan:q} {output:q} "
-        "2>&1 | tee {log:q}"
+        JOB + "report"
 
 
 rule index:
     """A page that links every report in the results folder."""
     input:
-        plan=ancient(settings.each("study.json")[0]),
-        reports=settings.each("report"),
+        reports=run.reports,
     output:
-        f"{INDEX}.done",
+        update(run.out + "index.html"),
     log:
-        f"{INDEX}.log",
-    benchmark:
-        f"{INDEX}.tsv"
+        run.out + ".soilsweep/index.log",
     localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=1000,
-        runtime=30,
-    params:
-        python=settings.python,
     shell:
-        "{params.python:q} -m soilsweep.workflow.jobs index {input.plan:q} {output:q} "
-        "2>&1 | tee {log:q}"
+        JOB + "index"

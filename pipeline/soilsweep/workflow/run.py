@@ -1,0 +1,150 @@
+"""What the rules ask of a run: their inputs, their resources, and its start and end."""
+
+import contextlib
+import math
+import os
+import re
+import signal
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, ClassVar
+
+from snakemake.io import ancient
+from snakemake.utils import format as snakemake_format
+
+from soilsweep.errors import UserError
+from soilsweep.report.index import INDEX, index_is_fresh
+from soilsweep.sweep.plan import Plan
+from soilsweep.workflow import locks
+from soilsweep.workflow.names import WORK, wildcard_of
+from soilsweep.workflow.progress import print_outcome, showing_progress
+from soilsweep.workflow.records import CUBE_DONE, OUTPUTS
+from soilsweep.workflow.studies import StudyJob, read_studies
+
+# Jobs call the Python that runs Snakemake, so that they have the same solver.
+PYTHON = snakemake_format("{0:q}", sys.executable).replace("{", "{{").replace("}", "}}")
+_BASE_MEGABYTES = 700
+_SAFETY = 10  # on the run time: nodes differ, and some cases need refining
+# A job on a cluster has its resources already, and must not read a study that may have changed.
+_SUBMITTED = StudyJob(Path(), Plan(Path(), "", ""), 0, sys.maxsize, 0, 0, ())
+
+
+class Run:
+    """Made from Snakemake's `config` whenever the Snakefile is parsed, so it only reads."""
+
+    read_already: ClassVar[list[StudyJob]] = []  # by `soilsweep run`, which is this process
+
+    def __init__(self, config: Mapping[str, Any], workflow: Any) -> None:
+        self.config, self.workflow, self.held = config, workflow, contextlib.ExitStack()
+        self.folder = Path(str(config.get("out", "results")))
+        self.out = f"{self.folder.as_posix()}/".removeprefix("./")
+        self.scheduler = str(config.get("scheduler", "local"))
+        self.job_seconds = float(config.get("job_seconds", math.inf))
+        with _exit_on_mistake():
+            self.jobs = {wildcard_of(job.plan.folder.name): job for job in self._read()}
+        self.study_pattern = "|".join(map(re.escape, self.jobs)) or "[^/]+"
+
+    def _read(self) -> list[StudyJob]:
+        if self.read_already or not self.workflow.is_main_process:
+            return self.read_already
+        if self.workflow.modifier.path_modifier.modify(self.out + INDEX) != self.out + INDEX:
+            raise UserError("the results cannot take a prefix or a storage; set out in the config")
+        if not (studies := self.config.get("studies")):
+            raise UserError("the config needs the key studies, with a list of study files")
+        return read_studies([studies] if isinstance(studies, str) else studies, self.folder)
+
+    def job(self, wildcards: Any) -> StudyJob:
+        return self.jobs.get(wildcards.study, _SUBMITTED)
+
+    def source(self, wildcards: Any) -> str:
+        return str(self.job(wildcards).source)
+
+    def plan_and_shards(self, wildcards: Any) -> dict[str, Any]:
+        """Return what `publish` needs, and force what is outdated: Snakemake goes by dates."""
+        job = self.job(wildcards)
+        work = f"{self.out}{WORK}/{wildcards.study}/{job.plan.key}"
+        forced = self.workflow.dag.forcefiles
+        forced.update(f"{self.out}{wildcards.study}/{name}" for name in job.outdated)
+        if CUBE_DONE in job.outdated:
+            forced.add(f"{work}/plan.json")
+        count = self.shards(wildcards)
+        shards = [f"{work}/solve-{shard}-of-{count}.done" for shard in range(count)]
+        return {"plan": f"{work}/plan.json", "shards": shards}
+
+    def result(self, name: str) -> Callable[[Any], str]:
+        """Return an input function for a result. Its date counts unless a copy has spoilt that."""
+
+        def path(wildcards: Any) -> str:
+            folder = f"{self.out}{wildcards.study}/"
+            return folder + name if _in_order(Path(folder)) else ancient(folder + name)
+
+        return path
+
+    def reports(self, wildcards: Any) -> list[str]:
+        if any(job.outdated for job in self.jobs.values()) or not index_is_fresh(self.folder):
+            self.workflow.dag.forcefiles.add(self.out + INDEX)
+        return [ancient(f"{self.out}{study}/{OUTPUTS['report']}") for study in self.jobs]
+
+    def workers(self, wildcards: Any) -> int:
+        """Return the processes that one solve job uses."""
+        # Where jobs are scattered, `cores` is the whole cluster's, and one job takes few.
+        scattered = math.isfinite(self.job_seconds) or self.workflow.non_local_exec
+        default = 1 if scattered else self.workflow.cores
+        return min(int(self.config.get("job_cores", default)), self.job(wildcards).blocks)
+
+    def threads(self, wildcards: Any) -> int:
+        return self.workers(wildcards) if self.scheduler == "local" else 1
+
+    def shards(self, wildcards: Any) -> int:
+        """Return how many solve jobs of about `job_seconds` the study makes."""
+        job = self.job(wildcards)
+        count = math.ceil(job.seconds / (self.job_seconds * self.workers(wildcards)))
+        return max(1, min(job.blocks, count))
+
+    def megabytes(self, wildcards: Any, attempt: int) -> int:
+        each = _BASE_MEGABYTES + 4 * self.job(wildcards).block_bytes // 10**6
+        return (self.threads(wildcards) * each) << (attempt - 1)
+
+    def minutes(self, wildcards: Any, attempt: int) -> int:
+        seconds = self.job(wildcards).seconds / self.shards(wildcards) / self.workers(wildcards)
+        return attempt * (10 + math.ceil(_SAFETY * seconds / 60))
+
+    def summary_minutes(self, wildcards: Any, attempt: int) -> int:
+        return attempt * (10 + self.job(wildcards).cases // 10**6)
+
+    def start(self) -> None:
+        for study, job in self.jobs.items():
+            with _exit_on_mistake():
+                self.held.enter_context(locks.run_lock(job.plan.folder))
+            for name in OUTPUTS.values():  # update() fails on a backup that a kill has left
+                self.workflow.persistence.cleanup_backup(self.folder / study / name)
+        os.environ[locks.HELD] = "1"
+        self.held.enter_context(showing_progress(list(self.jobs.values())))
+        with contextlib.suppress(ValueError):  # not the main thread
+            signal.signal(signal.SIGTERM, signal.getsignal(signal.SIGINT))
+
+    def stop(self, succeeded: bool) -> None:
+        self.held.close()
+        if succeeded and not self.read_already:
+            print_outcome(list(self.jobs.values()), self.folder.absolute())
+
+
+def _in_order(folder: Path) -> bool:
+    """Return whether no result is older than one that it is made from."""
+    names = (CUBE_DONE, "summary.csv", "figures/.snakemake_timestamp", "report.html")
+    try:
+        cube, *middle, report = ((folder / name).stat().st_mtime for name in names)
+    except OSError:
+        return False
+    return cube <= min(middle) and max(middle) <= report
+
+
+@contextlib.contextmanager
+def _exit_on_mistake() -> Iterator[None]:
+    """Snakemake would wrap an exception in a traceback."""
+    try:
+        yield
+    except (UserError, OSError) as mistake:
+        print(f"soilsweep: {mistake}", file=sys.__stderr__)
+        raise SystemExit(2) from None

@@ -1,0 +1,94 @@
+"""The studies of a run: their size, and which of their results are outdated. This only reads."""
+
+import json
+import math
+import shutil
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from soilsweep.errors import UserError
+from soilsweep.study.input_warnings import input_warnings
+from soilsweep.study.load import load_study
+from soilsweep.study.study import Study
+from soilsweep.study.variables import bytes_per_case
+from soilsweep.sweep.blocks import Blocks
+from soilsweep.sweep.manifest import cube_attributes_at, refuse_foreign_cube
+from soilsweep.sweep.plan import Plan
+from soilsweep.sweep.provenance import short_hash
+from soilsweep.sweep.swap import CUBE, whole_cube
+from soilsweep.workflow.names import WORK
+from soilsweep.workflow.records import CUBE_DONE, OUTPUTS, Record
+
+_RESERVED = (WORK, ".snakemake", ".", "..", "", "index.html")
+
+
+@dataclass(frozen=True)
+class StudyJob:
+    source: Path  # a study file, or a cube
+    plan: Plan
+    cases: int
+    blocks: int
+    block_bytes: int
+    seconds: float  # estimated, on one core
+    outdated: tuple[str, ...]  # names in the study's folder
+
+
+def read_source(path: Path) -> tuple[str, Study]:
+    """Return the name of the results' folder and the study, from a study file or a cube."""
+    cube = whole_cube(path)
+    if not cube.is_dir():
+        return path.stem, load_study(path)
+    attributes = cube_attributes_at(cube)
+    if attributes is None:
+        raise UserError(f"{cube}: this is neither a study file nor a cube with its study intact")
+    if short_hash(attributes["study"]) != attributes.get("study_hash"):
+        raise UserError(f"{cube}: the study in this cube fails its checksum; run the study file")
+    study = load_study(json.loads(attributes["study"]))
+    if "warnings" in attributes:  # some came from files that the cube has no more
+        study.source.warnings[:] = json.loads(attributes["warnings"])
+    in_study_folder = cube != path or cube.resolve().name == CUBE
+    return cube.resolve().parent.name if in_study_folder else cube.resolve().stem, study
+
+
+def read_studies(paths: Sequence[str | Path], out: Path) -> list[StudyJob]:
+    """Return a job for each study, or raise `UserError` if any of them could not be run."""
+    jobs: list[StudyJob] = []
+    for path in map(Path, paths):
+        name, study = read_source(path)
+        if name.casefold() in (*_RESERVED, *(job.plan.folder.name.casefold() for job in jobs)):
+            raise UserError(f"{path}: its results cannot have the folder {name!r}; rename the file")
+        warnings = input_warnings(study)
+        sys.stderr.writelines(f"warning: {warning}\n" for warning in warnings)
+        plan, blocks = Plan.of(study, warnings, out.absolute() / name), Blocks.of(study)
+        size = len(blocks), math.prod(blocks.chunk) * bytes_per_case(study)
+        seconds = study.cases * study.seconds_per_case
+        jobs.append(StudyJob(path.absolute(), plan, study.cases, *size, seconds, _outdated(plan)))
+    _require_room(jobs, out.absolute())
+    return jobs
+
+
+def _outdated(plan: Plan) -> tuple[str, ...]:
+    """Judge by hashes and checksums, which neither a copy nor `--touch` can fool."""
+    records = [Record(plan.folder, rule) for rule in OUTPUTS]
+    for record in records:
+        record.refuse_foreign_file()
+    if not plan.is_published():
+        refuse_foreign_cube(plan.cube)
+        return CUBE, CUBE_DONE, *OUTPUTS.values()
+    if not plan.is_named_in(plan.folder / CUBE_DONE):
+        return CUBE_DONE, *OUTPUTS.values()
+    names = [OUTPUTS[record.rule] for record in records if not record.is_current(plan.key)]
+    return (*names, OUTPUTS["report"]) if names else ()
+
+
+def _require_room(jobs: list[StudyJob], out: Path) -> None:
+    unsolved = [job for job in jobs if job.plan.manifest() is None]
+    needed = sum((job.blocks - len(job.plan.finished())) * job.block_bytes for job in unsolved)
+    free = shutil.disk_usage(next(path for path in (out, *out.parents) if path.exists())).free
+    if needed > free:
+        raise UserError(
+            f"not enough disk space: the results need {needed / 1e6:,.0f} MB, and {out} has "
+            f"{free / 1e6:,.0f} MB free. Sweep fewer cases or stations, or choose another --out"
+        )
