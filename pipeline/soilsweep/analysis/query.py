@@ -58,9 +58,7 @@ class Lookup:
         default = view.fields if view.picks and not view.condition else peaks or view.fields
         self.names = list(dict.fromkeys([*(variables or default), "status"]))
         view.require(*self.names)
-        self.dimensions = view.cases + (
-            view.stations if any(map(view.is_field, self.names)) else ()
-        )
+        self.dimensions = view.dimensions_of(*self.names)
         self.between = {
             name: picks % 1 != 0 for name, picks in view.picks.items() if (picks % 1).any()
         }
@@ -88,7 +86,7 @@ class Lookup:
 
     @property
     def columns(self) -> list[str]:
-        return self.names + ["interpolated"] * bool(self.between)
+        return [*self.names, "interpolated"] if self.between else self.names
 
     def tables(self) -> Iterator[pd.DataFrame]:
         for _, data, kept in self.pieces():

@@ -66,7 +66,7 @@ def grid_shares(view: View, name: str) -> pd.DataFrame:
     swept = [dimension for dimension, size in view.sizes(view.cases).items() if size > 1]
 
     def values(piece: Piece) -> Array:
-        found = piece.sizes_of(name, view.cases + view.stations * view.is_field(name))
+        found = piece.sizes_of(name, view.dimensions_of(name))
         return np.where(np.isfinite(found), found, np.nan).reshape(piece.missing.shape)
 
     count, total = 0, 0.0

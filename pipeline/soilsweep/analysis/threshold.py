@@ -59,7 +59,8 @@ def threshold_tables(
         raise UserError("a share needs a sampled study, and lies between 0 and 1, as 0.95")
     if share is not None:
         require_draws(share, view.frame.sizes["sample"])
-    for piece in view.pieces(["utilisation"], whole=[parameter] + ["sample"] * bool(share)):
+    whole = [parameter] if share is None else [parameter, "sample"]
+    for piece in view.pieces(["utilisation"], whole):
         search = _Search(view, piece, parameter)
         yield search.table() if share is None else search.share_table(share)
 

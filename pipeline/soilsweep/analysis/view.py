@@ -119,6 +119,10 @@ class View:
         dimensions = self.variables[name].dims if name in self.variables else self.cube[name].dims
         return bool(set(dimensions) & set(self.stations))
 
+    def dimensions_of(self, *names: str) -> tuple[str, ...]:
+        """Return the dimensions of the cases, and the stations if any variable is a field."""
+        return self.cases + self.stations if any(map(self.is_field, names)) else self.cases
+
     def unit(self, name: str) -> str:
         return str(
             (self.variables[name] if name in self.variables else self.cube[name]).attrs["units"]

@@ -70,7 +70,7 @@ def governing(
     view: View, name: str, sign: int, kept: Sequence[str] = (), carry: Sequence[str] = ()
 ) -> Governing:
     """Find the greatest (sign 1), least (−1) or largest in size (0), and other variables there."""
-    dimensions = view.cases + (view.stations if view.is_field(name) else ())
+    dimensions = view.dimensions_of(name)
     if missing := [station for station in kept if station not in dimensions]:
         raise UserError(f"{name} does not vary along {missing[0]}")
     searched = [dimension for dimension in dimensions if dimension not in kept]

@@ -46,7 +46,8 @@ def answer(findings: Findings) -> dict[str, Any]:
         verdict = f"All {passed:,} cases pass."
     else:
         verdict = f"{passed:,} of {view.count:,} cases pass, and {failed:,} fail."
-        verdict += f" Without an answer, and so not passing: {unknown:,}." * (unknown > 0)
+        if unknown:
+            verdict += f" Without an answer, and so not passing: {unknown:,}."
     for row in limits[:-1]:
         row["utilisation"] = _size_text(row["utilisation"], "1", 3)
         limit = view.study.parameters[f"limit_{row['limit']}"]

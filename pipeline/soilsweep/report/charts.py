@@ -72,10 +72,10 @@ def spread_chart(view: View, name: str) -> Figure:
     data = view.load([name])[name]
     values = np.sort(np.abs(data.values.ravel()))
     held = held_text(view.frame, view.cases, "sample")
-    left_out = f"; {np.isnan(values).sum():,} without an answer never count" * bool(
-        np.isnan(values).any()
-    )
-    figure, (axes,) = style.panels(1, f"Spread of {len(values):,} draws{left_out}", held)
+    title = f"Spread of {len(values):,} draws"
+    if left_out := np.isnan(values).sum():
+        title += f"; {left_out:,} without an answer never count"
+    figure, (axes,) = style.panels(1, title, held)
     axes.step(values, 100 * np.arange(1, len(values) + 1) / len(values), where="post")
     axes.set(xlabel=axis_label(data), ylabel="draws below this size [%]", ylim=(0, 101))
     axes.grid(True)

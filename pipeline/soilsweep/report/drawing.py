@@ -64,7 +64,7 @@ def lines(
     for number, colour in enumerate(colours(len(curves), ordered)):
         style: dict[str, Any] = {
             "color": colour,
-            "marker": "o" * (len(places) <= _MARKED_POINTS),
+            "marker": "o" if len(places) <= _MARKED_POINTS else "",
             "markersize": 4,
         }
         style["linestyle"] = (
@@ -72,9 +72,9 @@ def lines(
         )
         label = None
         if by is not None:
-            label = step_text(data, by, number) + ": no answer" * bool(
-                np.isnan(curves[number]).all()
-            )
+            label = step_text(data, by, number)
+            if np.isnan(curves[number]).all():
+                label += ": no answer"
         axes.plot(places[order], _finite(curves[number]), label=label, **style)
         if bounds:
             _band(axes, places[order], curves[number], bounds[0][number], bounds[1][number], colour)
@@ -159,9 +159,9 @@ def contours(
 
 
 def _rows(data: xr.DataArray, x: str, by: str | None) -> Array:
-    return np.asarray(data.transpose(*[by] * (by is not None), x, ...).values, float).reshape(
-        -1, data.sizes[x]
-    )
+    """Return the values with a row for each value of `by`, and a column for each of `x`."""
+    leading = [x] if by is None else [by, x]
+    return np.asarray(data.transpose(*leading, ...).values, float).reshape(-1, data.sizes[x])
 
 
 def _grid(axes: Axes, data: xr.DataArray, x: str, y: str) -> tuple[Array, Array, Array]:

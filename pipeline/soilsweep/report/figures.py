@@ -77,7 +77,8 @@ def _profiles(findings: Findings, x: str) -> Named:
         cases = _held_cases(findings, by)
         for number, held in enumerate(cases, 1):
             figure = profiles.profiles(around(view, held, {x: _STATIONS, by: _LINES}), x, by)
-            yield f"profiles_by_{by}" + f"_{number}" * (len(cases) > 1), figure
+            suffix = f"_{number}" if len(cases) > 1 else ""
+            yield f"profiles_by_{by}{suffix}", figure
 
 
 def _held_cases(findings: Findings, by: str) -> list[dict[str, int]]:

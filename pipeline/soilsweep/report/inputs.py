@@ -26,9 +26,9 @@ def inputs(study: Study) -> list[tuple[str, list[Row]]]:
     ]
     limits = {name: study.parameters[name] for name in (f"limit_{key}" for key in study.limits)}
     for heading, parameters in (("Stations", study.stations), ("Limits", limits)):
-        sections += [
-            (heading, [_row(name, parameter) for name, parameter in parameters.items()])
-        ] * bool(parameters)
+        if parameters:
+            rows = [_row(name, parameter) for name, parameter in parameters.items()]
+            sections.append((heading, rows))
     if sample := study.resolved.get("sample"):
         sections.append(
             (
@@ -71,7 +71,8 @@ def _row(name: str, parameter: Parameter) -> Row:
         value = f"{parameter.distribution.shape}: {', '.join(numbers)}"
     elif parameter.dimension:
         value = axis_text(parameter.values, unit_text(parameter.unit))
-        value += f", along {parameter.dimension}" * (parameter.dimension != name)
+        if parameter.dimension != name:
+            value += f", along {parameter.dimension}"
     else:
         value = amount_text(parameter.values, parameter.unit, _DIGITS)
     return name, value, parameter.declaration.meaning

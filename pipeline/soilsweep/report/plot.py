@@ -43,7 +43,7 @@ def plot_view(view: View, variable: str, x: str | None, by: str | None) -> Figur
     named = [view.dimension(name) for name in (x, by) if name is not None]
     if x is not None and not set(named) & set(view.stations):
         variable = view.per_case(variable)
-    own = view.cases + view.stations * view.is_field(variable)
+    own = view.dimensions_of(variable)
     across, other = _dimensions(view, variable, own, named if x else [], named[-1] if by else None)
     data = view.load([variable])
     held = held_text(view.frame, own, across, other)
@@ -64,7 +64,8 @@ def _dimensions(
     view: View, variable: str, own: tuple[str, ...], named: list[str], by: str | None
 ) -> tuple[str, str | None]:
     """Return the dimension along the horizontal axis, and the other one if there are two."""
-    asked = list(dict.fromkeys([*named, *[by] * (by is not None)]))
+    grouping = [] if by is None else [by]
+    asked = list(dict.fromkeys([*named, *grouping]))
     if len(named) == 2 and named[0] == named[1]:
         raise UserError("--x and --by name the same dimension")
     for name in set(asked) - set(own):
@@ -74,10 +75,10 @@ def _dimensions(
         key=lambda name: (
             name not in view.stations,
             not is_measured(view, name),
-            -view.frame.sizes[name] * (name in view.cases),
+            -view.frame.sizes[name] if name in view.cases else 0,
         )
     )
-    left = [*named[:1], *free, *[by] * (by is not None)]
+    left = [*named[:1], *free, *grouping]
     if not left or left == [by]:
         raise UserError(
             f"{variable} has nothing left to be drawn along; soilsweep query gives its values"

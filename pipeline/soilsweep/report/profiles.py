@@ -17,7 +17,8 @@ def profiles(view: View, x: str, by: str | None) -> Figure:
     names, data = drawn_fields(view), view.load(view.fields)
     compared = by is not None and len(names) == 1 and not is_measured(view, by)
     title = "Profiles" + (f" for values of {by}" if by else "")
-    figure, panels = style.panels(len(names) + compared, title, _held(view, x, by))
+    count = len(names) + 1 if compared else len(names)
+    figure, panels = style.panels(count, title, _held(view, x, by))
     for axes, name in zip(panels, names, strict=False):
         band = (data[f"{name}_low"], data[f"{name}_high"]) if f"{name}_low" in data else ()
         drawing.lines(axes, data[name], x, by, band)
@@ -49,7 +50,8 @@ def percentile_profiles(view: View, x: str) -> Figure:
     data = view.load(names).transpose(..., "sample")
     left_out = int(data[names[0]].isnull().all(x).sum())
     title = f"Median profiles, and 5th to 95th percentiles, of {data.sizes['sample']:,} draws"
-    title += f"; {left_out:,} without an answer rank as the worst" * (left_out > 0)
+    if left_out:
+        title += f"; {left_out:,} without an answer rank as the worst"
     figure, panels = style.panels(len(names), title, _held(view, x, "sample"))
     for axes, name in zip(panels, names, strict=True):
         frame = data[name].isel(sample=0, drop=True)

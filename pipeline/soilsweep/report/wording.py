@@ -26,8 +26,10 @@ def unit_text(unit: str) -> str:
 def amount_text(value: Any, unit: str, digits: int = 4) -> str:
     """Word a number with its unit, or a label."""
     value = value.item() if hasattr(value, "item") else value
-    if isinstance(value, float):
-        value = "−" * (value < 0) + "∞" if np.isinf(value) else float(f"{value:.{digits}g}") + 0
+    if isinstance(value, float) and np.isinf(value):
+        value = "−∞" if value < 0 else "∞"
+    elif isinstance(value, float):
+        value = float(f"{value:.{digits}g}") + 0  # adding 0 turns −0 into 0
     return value_text(value, "1" if isinstance(value, str) else unit_text(unit))
 
 
@@ -55,7 +57,7 @@ def step_text(frame: xr.Dataset | xr.DataArray, dimension: str, index: int) -> s
         for name in along(frame.coords.to_dataset(), [dimension])
         for digits in [6 if name == dimension else 4]
     )
-    more = ", …" * (len(stepping) > _STEPPING_SHOWN)
+    more = ", …" if len(stepping) > _STEPPING_SHOWN else ""
     return own + (f" ({', '.join(stepping[:_STEPPING_SHOWN])}{more})" if stepping else "")
 
 

@@ -20,10 +20,8 @@ def value_text(value: Any, unit: str = "1") -> str:
 
 def axis_text(values: NDArray[Any], unit: str) -> str:
     """Word an axis: "3 values: 10, 20, 50 MPa", or "25 values from 0.3 to 5"."""
-    suffix, count = (
-        "" if unit == "1" else f" {unit}",
-        f"{len(values):,} value{'s' * (len(values) != 1)}",
-    )
+    suffix = "" if unit == "1" else f" {unit}"
+    count = "1 value" if len(values) == 1 else f"{len(values):,} values"
     if len(values) <= _LISTED or values.dtype.kind not in "fi":
         more = ", …" if len(values) > _LISTED else ""
         return f"{count}: {', '.join(map(value_text, values[:_LISTED]))}{more}{suffix}"

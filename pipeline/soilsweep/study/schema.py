@@ -115,16 +115,17 @@ def _key(declaration: Declaration) -> Schema:
     described = {"description": declaration.meaning}
     if isinstance(declaration, Number):
         unit = "" if declaration.unit == "1" else f" [{declaration.unit}]"
-        allowed = allowed_range(declaration) + ", or .inf" * declaration.infinite
-        return {
-            "allOf": [_SWEPT],
-            "description": declaration.meaning + unit + f"; {allowed}" * bool(allowed),
-        }
+        description, allowed = declaration.meaning + unit, allowed_range(declaration)
+        if declaration.infinite:
+            allowed += ", or .inf"
+        if allowed:
+            description += f"; {allowed}"
+        return {"allOf": [_SWEPT], "description": description}
     if isinstance(declaration, Choice):
         one: Schema = {"enum": list(declaration.options)}
-        several = [{"type": "array", "items": one}] + [_of(Range)] * (
-            type(declaration.options[0]) is int
-        )
+        several = [{"type": "array", "items": one}]
+        if type(declaration.options[0]) is int:
+            several.append(_of(Range))
         return {"anyOf": [one, *(several if declaration.sweepable else ())]} | described
     if isinstance(declaration, Items):
         return {"type": "array", "items": _part(declaration.part, {"name": _NAME})} | described
