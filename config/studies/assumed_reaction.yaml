@@ -6,7 +6,7 @@ model:
   length: 8    # m
   width: 1     # m
   EI: 200000   # kN·m², of the beam alone
-  k: {from: 0, to: 1, step: 0.1}  # share of uniform reaction: 1 is uniform, 0 triangular
+  k: {from: 0, to: 1, step: 0.1}  # fraction of uniform reaction: 1 is uniform, 0 triangular
 
 ground:
   type: active_layer  # soil that bends with the beam, and adds to its stiffness

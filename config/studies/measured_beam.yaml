@@ -10,7 +10,7 @@ model:
   EI: 80000          # kN·m², of the beam alone
   width: 1           # m
   degree: [4, 6, 8]  # a higher degree follows the readings more closely, with wider bands
-  k: 0.3             # assumed share of uniform reaction; leave it out if EI_soil is not wanted
+  k: 0.3             # assumed fraction of uniform reaction; leave it out if EI_soil is not wanted
 
 loads:
   - {type: line, q: 120}  # kN/m

@@ -22,7 +22,7 @@ COMMANDS = {
     "worst": "find maxima, minima and envelopes, with the cases that govern",
     "passes": "judge each case against the limits",
     "threshold": "find the value of one parameter at which a limit is reached",
-    "sensitivity": "share out the variance of a result among the parameters",
+    "sensitivity": "give Sobol indices: how much of a result's variance each parameter explains",
     "risk": "give percentiles and the probability of passing, for a sampled study",
     "diff": "compare the inputs, versions and values of two cubes",
     "plot": "draw a variable as lines or a map",

@@ -5,10 +5,10 @@ from support.running import stored
 from support.studies import raft, springs
 
 
-@pytest.fixture(params=["whole", "in pieces"])
-def pieces(request, monkeypatch):
+@pytest.fixture(params=["whole", "in batches"])
+def batches(request, monkeypatch):
     """Every answer must be the same when a cube is too large to read at once."""
-    if request.param == "in pieces":
+    if request.param == "in batches":
         monkeypatch.setattr(view, "_VALUES_AT_ONCE", 9)
 
 

@@ -10,14 +10,14 @@ import soilsweep
 from support.studies import hetenyi, raft, springs
 
 
-def test_the_worst_case_is_the_true_peak_with_its_parameters(beams, pieces):
+def test_the_worst_case_is_the_true_peak_with_its_parameters(beams, batches):
     row = soilsweep.worst(beams, "M").iloc[0]
     assert row["value"] == pytest.approx(hetenyi(10, 400)[1])
     assert (row["k_s [MN/m^3]"], row["column_P [kN]"]) == (10, 400)
     assert row["x [m]"] == pytest.approx(0, abs=1e-9)
 
 
-def test_worst_by_a_dimension_and_envelopes(beams, pieces):
+def test_worst_by_a_dimension_and_envelopes(beams, batches):
     table = soilsweep.worst(beams, "w", by="k_s").query("extreme == 'max'")
     assert table["value"].to_numpy() == pytest.approx(hetenyi(np.array([10, 20, 40, 80]), 400)[0])
     envelope = soilsweep.worst(beams, "w", by="x").query("extreme == 'max'")
@@ -26,7 +26,7 @@ def test_worst_by_a_dimension_and_envelopes(beams, pieces):
     assert envelope["value"].to_numpy() == pytest.approx(hetenyi(10, 400)[0] * shape)
 
 
-def test_verdicts(beams, pieces):
+def test_verdicts(beams, batches):
     w, M = np.transpose(
         [hetenyi(*case) for case in itertools.product([10, 20, 40, 80], [100, 200, 400])]
     )
@@ -47,7 +47,7 @@ def test_a_swept_limit_holds_beside_an_added_one():
     assert table["utilisation"].tolist() == pytest.approx(hetenyi()[1] / np.array([50, 60]))
 
 
-def test_a_case_without_an_answer_never_passes(rafts, pieces):
+def test_a_case_without_an_answer_never_passes(rafts, batches):
     assert soilsweep.passes(rafts).iloc[-1][["pass", "fail", "no_answer"]].tolist() == [4, 0, 2]
     assert set(soilsweep.worst(rafts)["left_out"]) == {2}
     assert set(soilsweep.sensitivity(rafts)["left_out"]) == {2}
@@ -58,7 +58,7 @@ def test_an_infinite_moment_fails():
     assert soilsweep.passes(soilsweep.solve(study))["fail"].tolist() == [1, 1]
 
 
-def test_threshold_is_refined_past_the_grid(beams, pieces):
+def test_threshold_is_refined_past_the_grid(beams, batches):
     table = soilsweep.threshold(beams, "k_s", limits={"M": 1e6})
     assert table["outcome"].tolist() == ["always passes", "one crossing", "one crossing"]
     exact = [brentq(lambda k, P=P: hetenyi(k, P)[0] - 3, 10, 80) for P in (200, 400)]

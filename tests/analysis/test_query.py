@@ -27,7 +27,7 @@ def test_the_cube_alone_is_described(beams):
         (":20", [10, 20]),
     ],
 )
-def test_values_lists_and_ranges(beams, pieces, wanted, expected):
+def test_values_lists_and_ranges(beams, batches, wanted, expected):
     table = soilsweep.query(beams, "w_peak", at={"k_s": wanted, "column_P": "0.2 MN"})
     assert table["k_s [MN/m^3]"].tolist() == expected
     assert table["w_peak [mm]"].to_numpy() == pytest.approx(hetenyi(np.array(expected), 200)[0])
@@ -70,7 +70,7 @@ def test_nothing_is_interpolated_from_a_case_without_an_answer(rafts):
     assert set(table["verdict"]) == {"no_answer"}
 
 
-def test_conditions_take_units(beams, pieces):
+def test_conditions_take_units(beams, batches):
     table = soilsweep.query(
         beams, "w_peak", where="w_peak > 0.3 cm and not (k_s == 10 or column_P < 150)"
     )
@@ -78,13 +78,13 @@ def test_conditions_take_units(beams, pieces):
     assert sorted(zip(table["k_s [MN/m^3]"], table["column_P [kN]"], strict=True)) == expected
 
 
-def test_a_condition_says_how_many_it_could_not_judge(rafts, pieces):
+def test_a_condition_says_how_many_it_could_not_judge(rafts, batches):
     table = soilsweep.query(rafts, "w_peak", where="not w_peak > 1 m")
     assert (len(table), table.attrs["left_out"]) == (4, 2)
 
 
 @pytest.mark.parametrize("kind", ["csv", "json", "xlsx", "parquet", "nc"])
-def test_files(beams, pieces, tmp_path, kind):
+def test_files(beams, batches, tmp_path, kind):
     path = tmp_path / f"out.{kind}"
     assert call("query", beams, "M_peak", "--at", "column_P=100", "-o", path).status == 0
     if kind == "nc":

@@ -1,4 +1,4 @@
-"""Variance shares against Ishigami's function, and probabilities against a lognormal's."""
+"""Sobol indices against Ishigami's function, and probabilities against a lognormal's."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,7 @@ from scipy import stats
 from scipy.optimize import brentq
 
 import soilsweep
-from soilsweep.analysis.sensitivity import sobol_shares
+from soilsweep.analysis.sensitivity import sobol_indices
 from support.studies import hetenyi, springs
 
 # Ishigami and Homma (1990), with a = 7 and b = 0.1.
@@ -25,7 +25,7 @@ def sampled():
     return soilsweep.solve(study | {"sample": {"count": 1024, "seed": 1}, "limits": {"w": 3}})
 
 
-def test_shares_on_a_grid():
+def test_indices_on_a_grid():
     sizes = {"x1": 8, "x2": 8, "x3": 400}
     axes = {
         name: xr.DataArray(np.pi * ((2 * np.arange(n) + 1) / n - 1), dims=name)
@@ -38,7 +38,7 @@ def test_shares_on_a_grid():
     assert table["total"].tolist() == pytest.approx(TOTAL, abs=1e-4)
 
 
-def test_shares_are_the_same_piece_by_piece(beams, pieces):
+def test_indices_are_the_same_in_batches(beams, batches):
     w = hetenyi(np.array([10, 20, 40, 80])[:, None], np.array([100, 200, 400]))[0]
     row = soilsweep.sensitivity(beams, "w").set_index("parameter").loc["k_s"]
     assert row["first_order"] == pytest.approx(w.mean(axis=1).var() / w.var())
@@ -51,7 +51,7 @@ def test_a_peak_whose_sign_could_flip_counts_by_its_size(beams):
 
 
 def test_sobol_intervals_hold_the_known_values():
-    table = sobol_shares(lambda shares: ishigami(*(np.pi * (2 * shares.T - 1))), 3, 2**15, seed=1)
+    table = sobol_indices(lambda points: ishigami(*(np.pi * (2 * points.T - 1))), 3, 2**15, seed=1)
     for order, known in (("first_order", FIRST), ("total", TOTAL)):
         assert table[order].tolist() == pytest.approx(known, abs=0.01)
         assert ((table[f"{order}_low"] <= known) & (known <= table[f"{order}_high"])).all()
@@ -109,7 +109,7 @@ def test_draws_follow_their_distribution_and_their_seed(given, known):
     assert not first.equals(other)
 
 
-def test_a_share_that_passes_only_in_the_middle_has_two_crossings():
+def test_a_probability_that_is_met_only_in_the_middle_has_two_crossings():
     # A stiffer beam settles less and takes more moment, and the softest soils govern both.
     k_s = SOIL.ppf(0.1)
     study = springs(k_s={"lognormal": {"mean": 20, "cov": 0.3}}, EI=[1e3, 1e5, 1e7])
@@ -122,7 +122,7 @@ def test_a_share_that_passes_only_in_the_middle_has_two_crossings():
     assert (table["EI_high [kN*m^2]"] > [3e4, 5e5]).all()
 
 
-def test_rounding_is_not_shared_out():
+def test_rounding_has_no_indices():
     study = springs(k_s=[10, 20], P=[100, 200]) | {"at": {"x": 3}}
     study["model"]["length"] = 6
     with pytest.raises(soilsweep.UserError, match="M is zero here"):

@@ -93,7 +93,7 @@ def test_every_answer_agrees(tmp_path, make, seed, keys):
 
 
 @pytest.mark.parametrize("seed", [1, 3])
-def test_the_share_at_a_threshold_is_the_one_that_risk_gives_there(seed):
+def test_the_probability_at_a_threshold_is_the_one_that_risk_gives_there(seed):
     study, swept = sampled(beam_on_springs, seed)
     study["limits"] = {"w": abs(soilsweep.solve(study).w_peak).quantile(0.7).item()}
     table = soilsweep.threshold(soilsweep.solve(study), swept, share=0.6).dropna(subset="passes")

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import soilsweep
-from soilsweep.analysis.sensitivity import sobol_shares
+from soilsweep.analysis.sensitivity import sobol_indices
 from soilsweep.report.page import write_report
 from support.running import call, stored
 from support.studies import hetenyi, springs
@@ -38,8 +38,8 @@ def test_draws_that_overturn_rank_highest():
     row = soilsweep.risk(cube, "p", "contact_length", percentiles=[5, 80, 90, 95]).iloc[0]
     assert row["collapsed"] == row["left_out"] == pytest.approx(1024 * WIND.sf(2400), abs=1)
 
-    def rigid(share):
-        return 2 * 600 / (3 * 1.5 * (4 - WIND.ppf(share) / 600))
+    def rigid(probability):
+        return 2 * 600 / (3 * 1.5 * (4 - WIND.ppf(probability) / 600))
 
     assert row["p_peak_p80 [kPa]"] == pytest.approx(rigid(0.8), rel=0.02)
     assert rigid(0.899) < row["p_peak_p90 [kPa]"] < rigid(0.901)
@@ -66,7 +66,7 @@ def test_what_the_draws_cannot_show_is_refused_with_the_count_that_would_do():
         soilsweep.risk(sampled(8))
 
 
-def test_a_share_that_is_barely_met_is_not_left_to_look_certain():
+def test_a_probability_that_is_barely_met_is_not_left_to_look_certain():
     cube, soft = sampled(128, P=[99, 100]), stats.lognorm(np.log(1.16) ** 0.5, scale=20 / 1.16**0.5)
     with pytest.warns(UserWarning, match="too few to tell"):
         table = soilsweep.threshold(
@@ -75,11 +75,11 @@ def test_a_share_that_is_barely_met_is_not_left_to_look_certain():
     assert table["outcome"].tolist() == ["always passes"]
 
 
-def test_a_heavy_tail_is_shared_out_by_rank():
-    def function(shares):
-        return np.exp(3 * stats.norm.ppf(shares) @ [0.8, 0.6])
+def test_a_heavy_tail_gets_the_indices_of_its_ranks():
+    def function(points):
+        return np.exp(3 * stats.norm.ppf(points) @ [0.8, 0.6])
 
-    table = sobol_shares(function, 2, 4096, seed=1)
+    table = sobol_indices(function, 2, 4096, seed=1)
     assert table.attrs["ranks"]
     # The ranks of two normals with the correlation ρ have the correlation 6/π asin(ρ/2).
     exact = 6 / np.pi * np.arcsin(np.array([0.64, 0.36]) / 2)
@@ -87,17 +87,17 @@ def test_a_heavy_tail_is_shared_out_by_rank():
 
 
 @pytest.mark.parametrize("k_s", [30, {"lognormal": {"mean": 30, "cov": 0.3}}], ids=["one", "two"])
-def test_the_reports_shares_lie_in_their_range_and_have_intervals(tmp_path, k_s):
+def test_the_reports_indices_lie_in_their_range_and_have_intervals(tmp_path, k_s):
     cube = stored(windy(k_s) | {"sample": {"count": 128, "seed": 1}}, tmp_path)
     write_report(cube, tmp_path, [])
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    section = page.partition("Shares of the variance")[2].partition("</section>")[0]
+    section = page.partition("Fractions of the variance")[2].partition("</section>")[0]
     assert "of the ranks of the utilisation" in section
     cells = re.findall(r'<td class="number">(.*?)</td>', section)
-    shares = [[int(n) for n in re.findall(r"(-?\d+)%", cell)] for cell in cells]
-    assert all(0 <= low <= share <= high <= 100 for share, low, high in shares)
-    assert shares[1][0] >= (100 if k_s == 30 else 90)
-    assert "shares of its ranks" in call("sensitivity", cube).err
+    indices = [[int(n) for n in re.findall(r"(-?\d+)%", cell)] for cell in cells]
+    assert all(0 <= low <= index <= high <= 100 for index, low, high in indices)
+    assert indices[1][0] >= (100 if k_s == 30 else 90)
+    assert "indices of its ranks" in call("sensitivity", cube).err
 
 
 @pytest.mark.filterwarnings("ignore:._peak changes sign")

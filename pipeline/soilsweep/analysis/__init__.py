@@ -1,1 +1,1 @@
-"""Questions to a cube. Each reads it piece by piece, so it may be larger than memory."""
+"""Queries and statistics of a cube. Each reads it in batches, so it may be larger than memory."""

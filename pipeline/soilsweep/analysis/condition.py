@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from soilsweep.analysis.selection import quantity
-from soilsweep.analysis.tables import words_of
+from soilsweep.analysis.tables import flag_meanings
 from soilsweep.errors import UserError
 from soilsweep.study.describe import value_text
 from soilsweep.study.source import shown, unknown
@@ -61,7 +61,7 @@ class Condition:
         if len(text) > _LONGEST:
             raise self._mistake(f"it is longer than {_LONGEST:,} characters")
         self.tokens = self._split(text.strip())
-        self.test = self._either(0)
+        self.test = self._disjunction(0)
         if self.tokens:
             raise self._mistake(f"did not expect {shown(self.tokens[0].text)}")
 
@@ -86,25 +86,25 @@ class Condition:
         if not self._take(")"):
             raise self._mistake("a ) is missing")
 
-    def _either(self, depth: int) -> Test:
-        tests = [self._both(depth)]
+    def _disjunction(self, depth: int) -> Test:
+        tests = [self._conjunction(depth)]
         while self._take("or"):
-            tests.append(self._both(depth))
+            tests.append(self._conjunction(depth))
         return _negated(_all([_negated(test) for test in tests]))
 
-    def _both(self, depth: int) -> Test:
-        tests = [self._single(depth)]
+    def _conjunction(self, depth: int) -> Test:
+        tests = [self._term(depth)]
         while self._take("and"):
-            tests.append(self._single(depth))
+            tests.append(self._term(depth))
         return _all(tests)
 
-    def _single(self, depth: int) -> Test:
+    def _term(self, depth: int) -> Test:
         if depth > _DEEPEST:
             raise self._mistake(f"it is nested deeper than {_DEEPEST} levels")
         if self._take("not"):
-            return _negated(self._single(depth + 1))
+            return _negated(self._term(depth + 1))
         if self._take("("):
-            inner = self._either(depth + 1)
+            inner = self._disjunction(depth + 1)
             self._close()
             return inner
         left, tests = self._operand(), []
@@ -142,8 +142,8 @@ class Condition:
             raise self._mistake(f"{named.text} can be compared by == and != only")
         first, second = (self._reader(side, named.text) for side in (left, right))
 
-        def test(piece: xr.Dataset) -> Truth:
-            a, b = first(piece), second(piece)
+        def test(batch: xr.Dataset) -> Truth:
+            a, b = first(batch), second(batch)
             holds, defined = _COMPARISONS[sign](a, b), a.notnull() & b.notnull()
             return Truth(holds & defined, ~holds & defined)
 
@@ -160,8 +160,8 @@ class Condition:
             ):
                 raise self._mistake(f"{side.text} and {other} cannot be compared so")
             self.names.append(side.text)
-            return lambda piece: (
-                abs(piece[side.text]) if side.kind == "absolute" else piece[side.text]
+            return lambda batch: (
+                abs(batch[side.text]) if side.kind == "absolute" else batch[side.text]
             )
         if labels is None:
             if side.kind == "word":
@@ -181,7 +181,7 @@ def _constant(value: Any) -> Callable[[xr.Dataset], xr.DataArray]:
 
 def _labels(variable: Any) -> dict[str, Any] | None:
     """Return the values of a choice or a flag, by the words for them."""
-    if words := words_of(variable):
+    if words := flag_meanings(variable):
         return {word: code for code, word in words.items()} | {str(code): code for code in words}
     if variable.dtype.kind in "fi":
         return None
@@ -189,14 +189,14 @@ def _labels(variable: Any) -> dict[str, Any] | None:
 
 
 def _negated(test: Test) -> Test:
-    return lambda piece: Truth(*reversed(test(piece)))
+    return lambda batch: Truth(*reversed(test(batch)))
 
 
 def _all(tests: list[Test]) -> Test:
-    def together(piece: xr.Dataset) -> Truth:
-        true, false = tests[0](piece)
+    def together(batch: xr.Dataset) -> Truth:
+        true, false = tests[0](batch)
         for test in tests[1:]:
-            found = test(piece)
+            found = test(batch)
             true, false = true & found.true, false | found.false
         return Truth(true, false)
 

@@ -1,4 +1,4 @@
-"""What changed between two cubes?"""
+"""The differences between two cubes."""
 
 import json
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from soilsweep.analysis.tables import words_of
+from soilsweep.analysis.tables import flag_meanings
 from soilsweep.analysis.view import CubeLike, View
 from soilsweep.study.describe import value_text
 from soilsweep.study.source import shown
@@ -113,11 +113,11 @@ def _with_shared_dimensions(view: View, other: View) -> xr.Dataset:
 
 def _compare(view: View, other: xr.Dataset, name: str) -> Iterator[Row]:
     largest, row, unlike = 0.0, None, 0
-    for piece in view.pieces([name]):
-        a = piece.data[name]
-        x, y = a.values, other[name].isel(piece.region).transpose(*a.dims).values
+    for batch in view.batches([name]):
+        a = batch.data[name]
+        x, y = a.values, other[name].isel(batch.region).transpose(*a.dims).values
         differs = (x != y) & ~(np.isnan(x) & np.isnan(y))
-        comparable = np.isfinite(x) & np.isfinite(y) & (not words_of(a))
+        comparable = np.isfinite(x) & np.isfinite(y) & (not flag_meanings(a))
         unlike += int(np.sum(differs & ~comparable))
         sizes = np.abs(np.where(comparable, y, 0) - np.where(comparable, x, 0))
         if sizes.max() > largest:
@@ -135,5 +135,5 @@ def _compare(view: View, other: xr.Dataset, name: str) -> Iterator[Row]:
     if row:
         yield {"section": "value", "name": name, "unit": view.unit(name)} | row
     if unlike:
-        kind = "differ" if words_of(view.variables[name]) else "are finite in one cube only"
+        kind = "differ" if flag_meanings(view.variables[name]) else "are finite in one cube only"
         yield {"section": "value", "name": name, "where": f"{unlike:,} values {kind}"}

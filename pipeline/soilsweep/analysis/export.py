@@ -1,4 +1,4 @@
-"""Writing tables, piece by piece. No text in them can act as a spreadsheet formula."""
+"""Writing tables, in batches. No text in them can act as a spreadsheet formula."""
 
 import contextlib
 import itertools
@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from soilsweep.analysis.query import Lookup
-from soilsweep.analysis.tables import along, spread
+from soilsweep.analysis.tables import broadcast, coordinates_along
 from soilsweep.errors import UserError
 from soilsweep.sweep.files import replacing
 
@@ -49,7 +49,7 @@ def print_csv(tables: Tables, file: IO[str]) -> None:
     import pyarrow.csv
 
     options = pyarrow.csv.WriteOptions(include_header=False)
-    for number, table in enumerate(map(_inert, tables)):
+    for number, table in enumerate(map(_escape_formulas, tables)):
         if number == 0:
             table.iloc[:0].to_csv(file, index=False, lineterminator="\n")
         text = pa.BufferOutputStream()
@@ -95,21 +95,21 @@ def write_netcdf(lookup: Lookup, path: Path) -> None:
     import h5netcdf
 
     view = lookup.view
-    coordinates = view.frame[along(view.frame, lookup.dimensions)]
+    coordinates = view.frame[coordinates_along(view.frame, lookup.dimensions)]
     with replacing(path) as scratch:
         texts = {n: c.astype(object) for n, c in coordinates.coords.items() if c.dtype.kind == "T"}
         coordinates.assign_coords(texts).drop_encoding().assign_attrs(view.cube.attrs).to_netcdf(
             scratch, engine="h5netcdf"
         )
         with h5netcdf.File(scratch, "a") as file:
-            for region, data, kept in lookup.pieces():
+            for region, data, kept in lookup.batches():
                 for name in lookup.columns:
                     dimensions = (
                         view.cases
                         if name in view.variables and not view.is_field(name)
                         else lookup.dimensions
                     )
-                    values = spread(data[name], {d: data.sizes[d] for d in dimensions})
+                    values = broadcast(data[name], {d: data.sizes[d] for d in dimensions})
                     if values.dtype.kind == "f":
                         matches = kept.any([d for d in kept.dims if d not in dimensions])
                         values = np.where(matches.values, values, np.nan)
@@ -141,7 +141,7 @@ def _write_xlsx(tables: Tables, path: Path) -> None:
 
     held, total = [], 0
     for table in tables:
-        held.append(_inert(table))
+        held.append(_escape_formulas(table))
         if (total := total + len(table)) > _SHEET_ROWS:
             raise UserError(
                 f"a sheet holds {_SHEET_ROWS:,} rows; narrow the query, or use .parquet"
@@ -154,7 +154,7 @@ def _write_xlsx(tables: Tables, path: Path) -> None:
     book.save(path)
 
 
-def _inert(table: pd.DataFrame) -> pd.DataFrame:
+def _escape_formulas(table: pd.DataFrame) -> pd.DataFrame:
     """Put an apostrophe before text that a spreadsheet would take for a formula."""
     guarded = {
         name: column.astype("string")

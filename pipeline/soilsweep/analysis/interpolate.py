@@ -16,15 +16,17 @@ from soilsweep.status import Status
 _EXTREME = re.compile(r"(.+)_(?:min|max|peak|peak_\w)")
 
 
-def picked(data: xr.Dataset, picks: Mapping[str, NDArray[np.float64]]) -> xr.Dataset:
+def read_positions(data: xr.Dataset, selected: Mapping[str, NDArray[np.float64]]) -> xr.Dataset:
     """Read positions along each dimension, and interpolate the fractional ones linearly."""
-    needed = {name: np.unique([np.floor(p), np.ceil(p)]).astype(int) for name, p in picks.items()}
+    needed = {
+        name: np.unique([np.floor(p), np.ceil(p)]).astype(int) for name, p in selected.items()
+    }
     runs = {n: slice(i[0], i[-1] + 1) if i[-1] - i[0] < len(i) else i for n, i in needed.items()}
     data = data.isel(runs).load()
-    for name, wanted in picks.items():
+    for name, wanted in selected.items():
         low, high = (np.searchsorted(needed[name], side(wanted)) for side in (np.floor, np.ceil))
         if (low != high).any():
-            data = _blended(
+            data = _interpolate(
                 data.isel({name: low}), data.isel({name: high}), xr.Variable(name, wanted % 1)
             )
         elif not np.array_equal(low, np.arange(len(low))):
@@ -32,16 +34,16 @@ def picked(data: xr.Dataset, picks: Mapping[str, NDArray[np.float64]]) -> xr.Dat
     return data
 
 
-def _blended(low: xr.Dataset, high: xr.Dataset, share: Any) -> xr.Dataset:
-    blended = {}
+def _interpolate(low: xr.Dataset, high: xr.Dataset, weight: Any) -> xr.Dataset:
+    variables = {}
     for name, a in low.variables.items():
         b = high.variables[name]
-        if share.dims[0] not in a.dims:
+        if weight.dims[0] not in a.dims:
             continue
         if a.dtype.kind == "f":
             with np.errstate(invalid="ignore"):
                 between = (
-                    a.to_base_variable() + (b.to_base_variable() - a.to_base_variable()) * share
+                    a.to_base_variable() + (b.to_base_variable() - a.to_base_variable()) * weight
                 )
             # There is no straight line from a singularity to a finite value.
             values = np.where(
@@ -51,47 +53,47 @@ def _blended(low: xr.Dataset, high: xr.Dataset, share: Any) -> xr.Dataset:
             )
         else:
             values = np.where(a.values == Status.OK, b.values, a.values)
-        blended[name] = xr.Variable(
+        variables[name] = xr.Variable(
             a.dims, values.round(12) if name in low.coords else values, a.attrs
         )
-    for name in [str(name) for name in blended if str(name).endswith("_peak")]:
-        _mend_peak(blended, name.removesuffix("_peak"), low, high, share)
-    if "edge_pulls" in blended:
-        blended["edge_pulls"] = blended["edge_pulls"].copy(
-            data=np.ceil(blended["edge_pulls"].values)
+    for name in [str(name) for name in variables if str(name).endswith("_peak")]:
+        _interpolate_peak_size(variables, name.removesuffix("_peak"), low, high, weight)
+    if "edge_pulls" in variables:
+        variables["edge_pulls"] = variables["edge_pulls"].copy(
+            data=np.ceil(variables["edge_pulls"].values)
         )
-    coordinates = {name: blended.pop(name) for name in list(blended) if name in low.coords}
-    return low.assign_coords(coordinates).assign(blended)
+    coordinates = {name: variables.pop(name) for name in list(variables) if name in low.coords}
+    return low.assign_coords(coordinates).assign(variables)
 
 
-def companions(names: Iterable[str], stored: Iterable[str]) -> list[str]:
+def related_extremes(names: Iterable[str], stored: Iterable[str]) -> list[str]:
     """Return the variables that must be interpolated together with some extremes, to agree."""
     fields = {found[1] for name in names if (found := _EXTREME.fullmatch(name))}
     return [name for name in stored if (found := _EXTREME.fullmatch(name)) and found[1] in fields]
 
 
-def _mend_peak(
-    blended: dict[Any, xr.Variable], field: str, low: xr.Dataset, high: xr.Dataset, share: Any
+def _interpolate_peak_size(
+    variables: dict[Any, xr.Variable], field: str, low: xr.Dataset, high: xr.Dataset, weight: Any
 ) -> None:
     """Where a peak changes sign, interpolate its size: a line through zero would pass anything."""
     peak, least, greatest = (f"{field}_{end}" for end in ("peak", "min", "max"))
-    if not {least, greatest} <= blended.keys():
+    if not {least, greatest} <= variables.keys():
         return
     a, b = low.variables[peak], high.variables[peak]
     flips = (a.values < 0) != (b.values < 0)
     with np.errstate(invalid="ignore"):
-        size = (abs(a) + (abs(b) - abs(a)) * share).values
-    size = np.where(np.isnan(blended[peak].values), np.nan, size)
+        size = (abs(a) + (abs(b) - abs(a)) * weight).values
+    size = np.where(np.isnan(variables[peak].values), np.nan, size)
     if (flips & ~np.isnan(size)).any():
         warn(f"{peak} changes sign between the neighbours, so its interpolated size may be far off")
-    negative = least_governs(blended[least].values, blended[greatest].values)
+    negative = least_governs(variables[least].values, variables[greatest].values)
 
     def put(name: str, where: Mask, values: Array) -> None:
-        blended[name] = blended[name].copy(data=np.where(where, values, blended[name].values))
+        variables[name] = variables[name].copy(data=np.where(where, values, variables[name].values))
 
     put(peak, flips, np.where(negative, -size, size))
     put(least, flips & negative, -size)
     put(greatest, flips & ~negative, size)
-    for place in [name for name in blended if name.startswith(f"{peak}_")]:
+    for place in [name for name in variables if name.startswith(f"{peak}_")]:
         same_sign = np.where((a.values < 0) == negative, low[place].values, high[place].values)
         put(place, flips & ~np.isnan(size), same_sign)

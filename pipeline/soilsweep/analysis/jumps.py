@@ -35,19 +35,19 @@ def extreme_side(
         return field
     shape = (*(map(len, cases) if cases else (1,)), *map(len, stations.values()))
     values = field.values.reshape(shape).copy()
-    for box in study.alike(cases):
-        picked = tuple(along[places] for along, places in zip(cases, box, strict=True))
+    for box in study.split_by_choices(cases):
+        indices = tuple(axis[places] for axis, places in zip(cases, box, strict=True))
         where = np.ix_(*box) if box else slice(None)
         stored = extreme = values[where]
-        for jump in jumps_of(replace(study.problem(picked), at=stations), name):
+        for jump in jumps_of(replace(study.problem(indices), at=stations), name):
             with np.errstate(invalid="ignore"):
                 other = np.where(np.isinf(jump), jump, stored + jump / study.to_solver(units[0]))
-            extreme = np.where(_beyond(other, extreme, sign), other, extreme)
+            extreme = np.where(_is_more_extreme(other, extreme, sign), other, extreme)
         values[where] = extreme
     return field.copy(data=values.reshape(field.shape))
 
 
-def _beyond(other: Array, known: Array, sign: int) -> Mask:
+def _is_more_extreme(other: Array, known: Array, sign: int) -> Mask:
     if sign:
         return sign * other > sign * known
     return np.abs(other) > np.abs(known) * (1 + 1e-3)  # of equal sides, keep the same in each case

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from soilsweep.analysis.tables import spread
+from soilsweep.analysis.tables import broadcast
 from soilsweep.study.limits import judge, peak_name
 from soilsweep.study.study import Study
 from soilsweep.study.variables import variables_of
@@ -15,7 +15,7 @@ def is_judgement(name: str) -> bool:
     return name.startswith(("utilisation", "verdict"))
 
 
-def without_overruled_axes(cube: xr.Dataset, study: Study) -> xr.Dataset:
+def without_overridden_axes(cube: xr.Dataset, study: Study) -> xr.Dataset:
     """Leave one value along a swept limit that is now fixed, so that no case counts twice."""
     for name in {f"limit_{key}" for key in study.limits}.intersection(cube.dims):
         if (limit := study.parameters[name]).dimension is None:
@@ -39,12 +39,12 @@ def bounded_peaks(study: Study) -> list[str]:
 
 
 def judged(data: xr.Dataset, study: Study) -> xr.Dataset:
-    """Add the utilisations and the verdict to a piece that holds the `bounded_peaks`."""
+    """Add the utilisations and the verdict to a batch that holds the `bounded_peaks`."""
     cases = {str(name): size for name, size in data["status"].sizes.items()}
     limits = {}
     for key in study.limits:
         limit = study.parameters[f"limit_{key}"]
-        limits[key] = spread(data[f"limit_{key}"], cases) if limit.dimension else limit.values
+        limits[key] = broadcast(data[f"limit_{key}"], cases) if limit.dimension else limit.values
     found = judge(study.limits, limits, {name: data[name].values for name in bounded_peaks(study)})
     labels = judgements(study)
     return data.assign(

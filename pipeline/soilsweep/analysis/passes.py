@@ -1,9 +1,9 @@
-"""Does it pass?"""
+"""Counts of the cases that pass and fail each limit."""
 
 import numpy as np
 import pandas as pd
 
-from soilsweep.analysis.tables import beside, rows_at
+from soilsweep.analysis.tables import join_columns, rows_at
 from soilsweep.analysis.view import At, CubeLike, View
 from soilsweep.analysis.worst import governing
 
@@ -23,11 +23,11 @@ def verdict_table(view: View) -> pd.DataFrame:
     view.require_limits()
     names = [name for name in view.variables if name.startswith("utilisation_")] + ["utilisation"]
     counts = np.zeros((len(names), 3), dtype=int)
-    for piece in view.pieces(names):
-        counted = piece.kept(view.cases) | piece.missing.values
+    for batch in view.batches(names):
+        counted = batch.kept(view.cases) | batch.missing.values
         for row, name in zip(counts, names, strict=True):
-            share = piece.data[name].values[counted]
-            row += np.sum(share <= 1), np.sum(share > 1), np.sum(np.isnan(share))
+            utilisation = batch.data[name].values[counted]
+            row += np.sum(utilisation <= 1), np.sum(utilisation > 1), np.sum(np.isnan(utilisation))
     highest = [governing(view, name, 1) for name in names]
     table = pd.DataFrame(counts, columns=["pass", "fail", "no_answer"])
     table.insert(
@@ -35,4 +35,4 @@ def verdict_table(view: View) -> pd.DataFrame:
     )
     table["utilisation"] = [float(best.value) for best in highest]
     indices = {name: np.array([best.indices[name] for best in highest]) for name in view.cases}
-    return beside(table, rows_at(view.frame, indices))
+    return join_columns(table, rows_at(view.frame, indices))

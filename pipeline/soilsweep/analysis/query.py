@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 import xarray as xr
 
-from soilsweep.analysis.tables import along, table_of
+from soilsweep.analysis.tables import coordinates_along, table_of
 from soilsweep.analysis.view import At, CubeLike, View
 from soilsweep.study.describe import axis_text
 
@@ -39,7 +39,7 @@ def query(
 def describe(view: View) -> pd.DataFrame:
     """Return a row for each coordinate and variable."""
     rows = []
-    for name in along(view.frame, view.cases + view.stations):
+    for name in coordinates_along(view.frame, view.cases + view.stations):
         coordinate = view.frame[name]
         kind = "dimension" if coordinate.dims == (name,) else f"along {coordinate.dims[0]}"
         rows.append((name, kind, view.unit(name), axis_text(coordinate.values, view.unit(name))))
@@ -55,33 +55,35 @@ class Lookup:
     def __init__(self, view: View, variables: Sequence[str]) -> None:
         self.view = view
         peaks = [name for name in view.variables if name.endswith("_peak")]
-        default = view.fields if view.picks and not view.condition else peaks or view.fields
+        default = view.fields if view.selected and not view.condition else peaks or view.fields
         self.names = list(dict.fromkeys([*(variables or default), "status"]))
         view.require(*self.names)
         self.dimensions = view.dimensions_of(*self.names)
         self.between = {
-            name: picks % 1 != 0 for name, picks in view.picks.items() if (picks % 1).any()
+            name: selected % 1 != 0
+            for name, selected in view.selected.items()
+            if (selected % 1).any()
         }
         self.left_out = 0
 
-    def pieces(self) -> Iterator[tuple[dict[str, slice], xr.Dataset, xr.DataArray]]:
-        """Yield each box with its variables, and the rows of it that match."""
-        for piece in self.view.pieces(self.names):
-            data = piece.data
+    def batches(self) -> Iterator[tuple[dict[str, slice], xr.Dataset, xr.DataArray]]:
+        """Yield each batch's region with its variables, and the rows of it that match."""
+        for batch in self.view.batches(self.names):
+            data = batch.data
             if self.between:
                 marked = xr.DataArray(False)
                 for name in self.between.keys() & self.dimensions:
                     marked = marked | xr.DataArray(
-                        self.between[name][piece.region.get(name, slice(None))], dims=name
+                        self.between[name][batch.region.get(name, slice(None))], dims=name
                     )
                 data = data.assign(
                     interpolated=marked.assign_attrs(units="1", long_name="between grid points")
                 )
-            self.left_out += int((piece.missing.values & ~piece.kept(self.view.cases)).sum())
+            self.left_out += int((batch.missing.values & ~batch.kept(self.view.cases)).sum())
             yield (
-                piece.region,
+                batch.region,
                 data,
-                xr.DataArray(piece.kept(self.dimensions), dims=self.dimensions),
+                xr.DataArray(batch.kept(self.dimensions), dims=self.dimensions),
             )
 
     @property
@@ -89,5 +91,5 @@ class Lookup:
         return [*self.names, "interpolated"] if self.between else self.names
 
     def tables(self) -> Iterator[pd.DataFrame]:
-        for _, data, kept in self.pieces():
+        for _, data, kept in self.batches():
             yield table_of(data, self.columns, self.dimensions)[kept.values.ravel()]

@@ -1,7 +1,7 @@
-"""How likely? Percentiles and the probability of passing, over the draws of a sampled study.
+"""Percentiles and the probability of passing, over the draws of a sampled study.
 
-The intervals treat the draws as independent. Sobol points do better than that, so the intervals
-err on the wide side.
+The intervals treat the draws as independent. Quasi-Monte Carlo draws do better than that, so the
+intervals err on the wide side.
 """
 
 import math
@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from soilsweep.analysis.percentiles import percentiles_of, worse_side
-from soilsweep.analysis.tables import beside, column_name, table_of
+from soilsweep.analysis.tables import column_name, join_columns, table_of
 from soilsweep.analysis.view import At, CubeLike, View
 from soilsweep.errors import UserError, warn
 from soilsweep.parameters import Array
@@ -57,32 +57,34 @@ def risk_tables(
         raise UserError("percentiles lie from 0 to 100")
     for percentile in percentiles:
         _require_draws(percentile, view.frame.sizes["sample"])
-    shares = sorted(
+    utilisations = sorted(
         (name for name in view.variables if name.startswith("utilisation")),
         key=lambda name: name != "utilisation",
     )
-    shares = shares[:1] if len(shares) == 2 else shares  # one limit is all of them
+    utilisations = (
+        utilisations[:1] if len(utilisations) == 2 else utilisations
+    )  # one limit is all of them
     names = (
         [view.per_case(name) for name in variables]
-        or shares[:1]
+        or utilisations[:1]
         or [n for n in view.variables if n.endswith("_peak")]
     )
     others = [name for name in view.cases if name != "sample"]
-    for piece in view.at_extreme_side(names, 0).pieces([*names, *shares], whole=["sample"]):
+    for batch in view.at_extreme_side(names, 0).batches([*names, *utilisations], whole=["sample"]):
         dimensions = [*others, "sample", *view.stations]
 
         def draws(name: str) -> NDArray[Any]:
             own = dimensions if view.is_field(name) else dimensions[: len(others) + 1]  # noqa: B023
-            return piece.sizes_of(name, own).reshape(-1, piece.data.sizes["sample"])  # noqa: B023
+            return batch.sizes_of(name, own).reshape(-1, batch.data.sizes["sample"])  # noqa: B023
 
         columns: dict[str, Any] = {}
-        for name in shares:
+        for name in utilisations:
             label = name.replace("utilisation", "pass")
             columns |= zip(
                 (label, f"{label}_low", f"{label}_high"), proportion(draws(name) <= 1), strict=True
             )
-        status = piece.data["status"].transpose(*others, "sample").values
-        status = status.reshape(-1, piece.data.sizes["sample"])
+        status = batch.data["status"].transpose(*others, "sample").values
+        status = status.reshape(-1, batch.data.sizes["sample"])
         for name in names:
             side = worse_side(name, draws(name), signed=view.is_field(name))
             found = percentiles_of(draws(name), status, percentiles, side)
@@ -90,14 +92,14 @@ def risk_tables(
                 found = np.maximum(found, 0)
             for percentile, values in zip(percentiles, found, strict=True):
                 columns[column_name(f"{name}_p{percentile:g}", view.unit(name))] = values
-        columns["draws"] = piece.data.sizes["sample"]
+        columns["draws"] = batch.data.sizes["sample"]
         columns["left_out"] = np.sum(status != Status.OK, axis=1)
         columns["collapsed"] = np.isin(status, COLLAPSES).sum(axis=1)
-        yield beside(table_of(piece.data, [], others), pd.DataFrame(columns))
+        yield join_columns(table_of(batch.data, [], others), pd.DataFrame(columns))
 
 
 def proportion(holds: NDArray[np.bool_]) -> tuple[Array, Array, Array]:
-    """Return the share of draws (last axis) for which something holds, and its 95% interval."""
+    """Return the fraction of draws (last axis) for which something holds, and its 95% interval."""
     from scipy.special import betaincinv
 
     k, n = holds.sum(axis=-1), holds.shape[-1]

@@ -1,4 +1,4 @@
-"""What matters? The shares of a result's variance that each parameter explains."""
+"""Sobol indices: the fraction of a result's variance that each parameter explains."""
 
 import math
 from collections.abc import Callable
@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from soilsweep.analysis.batch import Batch
 from soilsweep.analysis.percentiles import with_collapses, worse_side
-from soilsweep.analysis.piece import Piece
 from soilsweep.analysis.view import At, CubeLike, View
 from soilsweep.analysis.worst import governing
 from soilsweep.errors import UserError, warn
@@ -21,7 +21,7 @@ _HEAVY_KURTOSIS = 20  # a lognormal's, at a cov of 0.75
 
 
 class NothingVariesError(UserError):
-    """There is no variance to share out."""
+    """The variance is zero, so it has no Sobol indices."""
 
 
 def sensitivity(
@@ -38,46 +38,51 @@ def sensitivity(
     indices are those of the ranks, with a warning; `attrs["ranks"]` says so too. `left_out` counts
     the cases, or sets of draws, that could not be used. The other arguments are those of `query`.
     """
-    return announced_shares(View(cube, at, limits=limits), variable)
+    return sensitivity_with_warning(View(cube, at, limits=limits), variable)
 
 
-def announced_shares(view: View, variable: str | None) -> pd.DataFrame:
-    table = shares_table(view, variable)
+def sensitivity_with_warning(view: View, variable: str | None) -> pd.DataFrame:
+    table = sensitivity_table(view, variable)
     if table.attrs.get("ranks"):
-        warn(f"{table.attrs['variable']} has a heavy tail, so these are the shares of its ranks")
+        warn(f"{table.attrs['variable']} has a heavy tail, so these are the indices of its ranks")
     return table
 
 
-def headline(view: View) -> str:
-    """Return the variable that stands for a case when none is named."""
+def default_variable(view: View) -> str:
+    """Return the variable to analyse when none is named."""
     return "utilisation" if "utilisation" in view.variables else view.fields[0]
 
 
-def shares_table(view: View, variable: str | None, base_points: int = _BASE_POINTS) -> pd.DataFrame:
-    name = view.per_case(variable or headline(view))
+def sensitivity_table(
+    view: View, variable: str | None, base_points: int = _BASE_POINTS
+) -> pd.DataFrame:
+    name = view.per_case(variable or default_variable(view))
     _require_above_noise(view, name)
-    table = _sampled(view, name, base_points) if "sample" in view.cases else grid_shares(view, name)
+    if "sample" in view.cases:
+        table = _sampled_indices(view, name, base_points)
+    else:
+        table = grid_indices(view, name)
     table.attrs["variable"] = name
     return table.sort_values("total", ascending=False, ignore_index=True)
 
 
-def grid_shares(view: View, name: str) -> pd.DataFrame:
+def grid_indices(view: View, name: str) -> pd.DataFrame:
     """Return Var E[y | x] / Var y and E Var[y | all but x] / Var y, over the finite cases."""
     swept = [dimension for dimension, size in view.sizes(view.cases).items() if size > 1]
 
-    def values(piece: Piece) -> Array:
-        found = piece.sizes_of(name, view.dimensions_of(name))
-        return np.where(np.isfinite(found), found, np.nan).reshape(piece.missing.shape)
+    def values(batch: Batch) -> Array:
+        found = batch.sizes_of(name, view.dimensions_of(name))
+        return np.where(np.isfinite(found), found, np.nan).reshape(batch.missing.shape)
 
     count, total = 0, 0.0
-    for found in map(values, view.pieces([name])):
+    for found in map(values, view.batches([name])):
         count, total = count + int(np.isfinite(found).sum()), total + float(np.nansum(found))
     mean, rows = total / max(count, 1), []
     for dimension in swept:
         axis, size = view.cases.index(dimension), view.frame.sizes[dimension]
         sums, counts, squares, within = np.zeros(size), np.zeros(size), 0.0, 0.0
-        for piece in view.pieces([name], whole=[dimension]):
-            lines = np.moveaxis(values(piece), axis, -1).reshape(-1, size) - mean
+        for batch in view.batches([name], whole=[dimension]):
+            lines = np.moveaxis(values(batch), axis, -1).reshape(-1, size) - mean
             known, lines = np.isfinite(lines), np.nan_to_num(lines)
             sums, counts, squares = (
                 sums + lines.sum(axis=0),
@@ -92,13 +97,13 @@ def grid_shares(view: View, name: str) -> pd.DataFrame:
         between = np.sum(sums**2 / np.maximum(counts, 1))
         rows.append((dimension, min(between / squares, 1), min(within / squares, 1)))
     if not rows:
-        raise NothingVariesError("nothing is swept, so there is no variance to share out")
+        raise NothingVariesError("nothing is swept, so there is no variance to explain")
     return pd.DataFrame(rows, columns=["parameter", "first_order", "total"]).assign(
         left_out=view.count - count
     )
 
 
-def sobol_shares(
+def sobol_indices(
     function: Callable[[Array], Array], factors: int, points: int, seed: int, name: str = "it"
 ) -> pd.DataFrame:
     """Return Sobol indices of a function on the unit cube, by Saltelli's design.
@@ -135,7 +140,7 @@ def sobol_shares(
 
 
 def _has_heavy_tail(values: Array) -> bool:
-    """Return whether so few values make up the variance that its shares cannot be estimated."""
+    """Return whether so few values make up the variance that its indices cannot be estimated."""
     if not values.size or np.isinf(values).any():
         return bool(values.size)
     squares = (values - values.mean()) ** 2
@@ -145,7 +150,7 @@ def _has_heavy_tail(values: Array) -> bool:
 
 
 def _estimates(values: Array) -> Array:
-    """Return the first-order and total shares (2, factor), held to their range of 0 to 1."""
+    """Return the first-order and total indices (2, factor), clipped to their range of 0 to 1."""
     values = values - values[:2].mean()
     A, B, mixed = values[0], values[1], values[2:]
     if len(mixed) == 1:
@@ -155,28 +160,26 @@ def _estimates(values: Array) -> Array:
     return np.asarray(np.clip(np.array([first_order, total]) / values[:2].var(), 0, 1))
 
 
-def _sampled(view: View, name: str, base_points: int) -> pd.DataFrame:
+def _sampled_indices(view: View, name: str, base_points: int) -> pd.DataFrame:
     from soilsweep.sweep.memory import solve_blocks
 
     study = view.study
-    if "sample" in view.picks or any((picks % 1).any() for picks in view.picks.values()):
+    if "sample" in view.selected or view.interpolated:
         raise UserError("Sobol indices take fresh draws, so --at cannot pick among the cube's")
     drawn = sorted(key for key, parameter in study.parameters.items() if parameter.distribution)
     axes = [dimension for dimension in view.cases if dimension != "sample"]
     factors = drawn + [dimension for dimension in axes if view.frame.sizes[dimension] > 1]
 
-    def function(shares: Array) -> Array:
-        by_factor = dict(zip(factors, shares.T, strict=True))
+    def function(points: Array) -> Array:
+        by_factor = dict(zip(factors, points.T, strict=True))
         columns: dict[str, NDArray[Any]] = {}
         for key, parameter in study.parameters.items():
             if parameter.distribution:
                 columns[key] = parameter.distribution.quantile(by_factor[key])
             elif parameter.dimension:
-                indices, share = (
-                    view.study_indices(parameter.dimension),
-                    by_factor.get(parameter.dimension, np.zeros(len(shares))),
-                )
-                columns[key] = parameter.values[indices[(share * len(indices)).astype(int)]]
+                indices = view.study_indices(parameter.dimension)
+                fraction = by_factor.get(parameter.dimension, np.zeros(len(points)))
+                columns[key] = parameter.values[indices[(fraction * len(indices)).astype(int)]]
         places = {
             station: int(view.study_indices(station)[0])
             for station in view.stations
@@ -187,8 +190,8 @@ def _sampled(view: View, name: str, base_points: int) -> pd.DataFrame:
         side = worse_side(name, values, signed=view.is_field(name))
         return with_collapses(values, solved["status"], side)
 
-    points = 2 ** math.ceil(math.log2(max(64, min(view.frame.sizes["sample"], base_points))))
-    table = sobol_shares(function, len(factors), points, study.resolved["sample"]["seed"], name)
+    count = 2 ** math.ceil(math.log2(max(64, min(view.frame.sizes["sample"], base_points))))
+    table = sobol_indices(function, len(factors), count, study.resolved["sample"]["seed"], name)
     table.insert(0, "parameter", factors)
     return table
 

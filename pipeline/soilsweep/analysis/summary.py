@@ -38,8 +38,8 @@ def write_summary(cube: Path, folder: Path) -> None:
     leading: list[pd.DataFrame] = []
 
     def tables() -> Iterator[pd.DataFrame]:
-        for piece in view.pieces(names):
-            table = _rows(view, piece.data, names)
+        for batch in view.batches(names):
+            table = _rows(view, batch.data, names)
             leading[:] = [
                 _governing_rows(pd.concat([*leading, _governing_rows(table, ranked)]), ranked)
             ]

@@ -1,4 +1,4 @@
-"""Pieces of a cube as tables, with each column named as `w [mm]`."""
+"""Batches of a cube as tables, with each column named as `w [mm]`."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
@@ -13,13 +13,13 @@ def column_name(name: Hashable, unit: str) -> str:
     return str(name) if unit == "1" else f"{name} [{unit}]"
 
 
-def words_of(variable: Any) -> dict[int, str]:
+def flag_meanings(variable: Any) -> dict[int, str]:
     """Return the meanings of a flag's codes, or nothing for any other variable."""
     words = variable.attrs.get("flag_meanings", "").split()
     return dict(zip(map(int, variable.attrs.get("flag_values", ())), words, strict=True))
 
 
-def along(data: xr.Dataset, dimensions: Iterable[str]) -> list[str]:
+def coordinates_along(data: xr.Dataset, dimensions: Iterable[str]) -> list[str]:
     """Return each dimension's name, followed by the parameters that step along it."""
     return [
         str(name)
@@ -29,19 +29,19 @@ def along(data: xr.Dataset, dimensions: Iterable[str]) -> list[str]:
     ]
 
 
-def spread(variable: xr.DataArray, sizes: Mapping[str, int]) -> NDArray[Any]:
+def broadcast(variable: xr.DataArray, sizes: Mapping[str, int]) -> NDArray[Any]:
     """Return a variable's values broadcast over dimensions, in their order."""
     return np.asarray(variable.variable.set_dims(dict(sizes)).transpose(*sizes).values)
 
 
-def table_of(piece: xr.Dataset, names: Sequence[str], dimensions: Sequence[str]) -> pd.DataFrame:
+def table_of(batch: xr.Dataset, names: Sequence[str], dimensions: Sequence[str]) -> pd.DataFrame:
     """Return one row for each combination of `dimensions`: its coordinates, then `names`."""
-    sizes = {dimension: piece.sizes[dimension] for dimension in dimensions}
+    sizes = {dimension: batch.sizes[dimension] for dimension in dimensions}
     columns = {}
-    for name in dict.fromkeys([*along(piece, dimensions), *names]):
-        variable = piece[name]
-        values: Any = spread(variable, sizes).ravel()
-        if words := words_of(variable):
+    for name in dict.fromkeys([*coordinates_along(batch, dimensions), *names]):
+        variable = batch[name]
+        values: Any = broadcast(variable, sizes).ravel()
+        if words := flag_meanings(variable):
             values = np.array([words.get(code) for code in range(max(words) + 1)], dtype=object)[
                 values
             ]
@@ -55,7 +55,7 @@ def rows_at(data: xr.Dataset, indices: Mapping[str, NDArray[np.intp]]) -> pd.Dat
     """Return the coordinates of listed positions. A position of −1 gives an empty cell."""
     columns = {}
     for dimension, index in indices.items():
-        for name in along(data, [dimension]):
+        for name in coordinates_along(data, [dimension]):
             values = data[name].values
             column = pd.Series(
                 (values.astype(object) if values.dtype.kind == "T" else values)[index]
@@ -64,5 +64,5 @@ def rows_at(data: xr.Dataset, indices: Mapping[str, NDArray[np.intp]]) -> pd.Dat
     return pd.DataFrame(columns)
 
 
-def beside(*tables: pd.DataFrame) -> pd.DataFrame:
+def join_columns(*tables: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([table.reset_index(drop=True) for table in tables], axis=1)

@@ -1,4 +1,4 @@
-"""How far can it go? The value of one parameter at which a limit is reached."""
+"""The value of one parameter at which a limit is reached."""
 
 import math
 from collections.abc import Iterator
@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from soilsweep.analysis.piece import Piece
-from soilsweep.analysis.shares import require_draws, share_crossings
-from soilsweep.analysis.tables import beside, column_name, rows_at
+from soilsweep.analysis.batch import Batch
+from soilsweep.analysis.pass_probability import probability_crossings, require_draws
+from soilsweep.analysis.tables import column_name, join_columns, rows_at
 from soilsweep.analysis.view import At, CubeLike, View
 from soilsweep.errors import UserError
 from soilsweep.parameters import Array
 from soilsweep.sweep.memory import solve_blocks
 
-_ACCURACY = 1e-7  # of the value, as a share of its axis
+_ACCURACY = 1e-7  # of the value, as a fraction of the axis's shortest step
 _LEAST_INTERVALS = 12
 
 
@@ -42,7 +42,7 @@ def threshold(
 
 
 def threshold_tables(
-    view: View, parameter: str, share: float | None = None
+    view: View, parameter: str, probability: float | None = None
 ) -> Iterator[pd.DataFrame]:
     view.require_limits()
     axis = view.frame[view.dimension(parameter)].values
@@ -55,30 +55,32 @@ def threshold_tables(
         raise UserError(
             f"{parameter} must be a dimension of the cases with two or more finite numbers"
         )
-    if share is not None and not ("sample" in view.cases and 0 < share < 1):
-        raise UserError("a share needs a sampled study, and lies between 0 and 1, as 0.95")
-    if share is not None:
-        require_draws(share, view.frame.sizes["sample"])
-    whole = [parameter] if share is None else [parameter, "sample"]
-    for piece in view.pieces(["utilisation"], whole):
-        search = _Search(view, piece, parameter)
-        yield search.table() if share is None else search.share_table(share)
+    if probability is not None and not ("sample" in view.cases and 0 < probability < 1):
+        raise UserError(
+            "--share needs a sampled study, and a probability of passing between 0 and 1, as 0.95"
+        )
+    if probability is not None:
+        require_draws(probability, view.frame.sizes["sample"])
+    whole = [parameter] if probability is None else [parameter, "sample"]
+    for batch in view.batches(["utilisation"], whole):
+        search = _Search(view, batch, parameter)
+        yield search.table() if probability is None else search.probability_table(probability)
 
 
 class _Search:
-    """The crossings on every line of one piece. A line runs along the parameter."""
+    """The crossings on every line of one batch. A line runs along the parameter."""
 
-    def __init__(self, view: View, piece: Piece, parameter: str) -> None:
+    def __init__(self, view: View, batch: Batch, parameter: str) -> None:
         self.view, self.parameter = view, parameter
         self.others = [name for name in view.cases if name != parameter]
         order = np.argsort(view.frame[parameter].values)
         self.axis = view.frame[parameter].values[order]
-        values = piece.values("utilisation", [*self.others, parameter])
+        values = batch.values("utilisation", [*self.others, parameter])
         self.shape = values.shape[:-1]
         self.utilisation = values.reshape(-1, len(order))[:, order]
         places = np.indices(self.shape).reshape(len(self.shape), len(self.utilisation))
         self.places = {
-            name: place + piece.region[name].start
+            name: place + batch.region[name].start
             for name, place in zip(self.others, places, strict=True)
         }
         self.missing = np.isnan(self.utilisation).sum(axis=1)
@@ -117,7 +119,7 @@ class _Search:
         utilisation[np.ix_(lines, added)] = solved["utilisation"].reshape(len(lines), -1)
         self.axis, self.utilisation = axis, utilisation
 
-    def _excess(self, value: Array, line: NDArray[Any]) -> Array:
+    def _residual(self, value: Array, line: NDArray[Any]) -> Array:
         """Return a bounded measure that is negative for a pass, and positive for no answer."""
         utilisation = self._solve(value, line)["utilisation"]
         excess = np.where(np.isfinite(utilisation), 1 - 2 / (utilisation + 1), 1.0)
@@ -136,7 +138,7 @@ class _Search:
             "frtol": 0,
         }
         found = find_root(
-            self._excess,
+            self._residual,
             (self.axis[self.step], self.axis[self.step + 1]),
             args=(self.line,),
             tolerances=tolerances,
@@ -157,8 +159,8 @@ class _Search:
         if not self.line.size:
             return np.empty(0, dtype=object)
         solved, keys = self._solve(self.beyond, self.line), list(self.view.study.limits)
-        shares = np.stack([solved[f"utilisation_{key}"] for key in keys])
-        named = np.array(keys, dtype=object)[np.nan_to_num(shares).argmax(axis=0)]
+        utilisations = np.stack([solved[f"utilisation_{key}"] for key in keys])
+        named = np.array(keys, dtype=object)[np.nan_to_num(utilisations).argmax(axis=0)]
         return np.where(np.isnan(solved["utilisation"]), "no answer beyond", named)
 
     def table(self) -> pd.DataFrame:
@@ -173,15 +175,15 @@ class _Search:
             "passes": np.where(self.passing[self.line, self.step], "below", "above"),
             "governed_by": self._governed_by(),
         }
-        lines = beside(
+        lines = join_columns(
             rows_at(self.view.frame, self.places),
             pd.DataFrame({"outcome": outcome, "left_out": self.missing}),
         )
         table = lines.join(pd.DataFrame(found, index=self.line))
         return table[[*lines.columns[:-2], *found, "outcome", "left_out"]].reset_index(drop=True)
 
-    def share_table(self, share: float) -> pd.DataFrame:
-        """Return where a share of the draws pass, for each combination of the other dimensions."""
+    def probability_table(self, probability: float) -> pd.DataFrame:
+        """Return where this probability of passing is reached, for each combination of the rest."""
         sample = self.others.index("sample")
         lines = np.arange(len(self.passing)).reshape(self.shape)
         groups = np.moveaxis(lines, sample, -1).reshape(-1, self.shape[sample])
@@ -189,11 +191,12 @@ class _Search:
         for group in groups:
             own = np.isin(self.line, group)
             missing = np.count_nonzero(self.missing[group])
-            found = share_crossings(
-                self.axis, self.passing[group], self.value[own], rising[own], share
+            found = probability_crossings(
+                self.axis, self.passing[group], self.value[own], rising[own], probability
             )
             rows += [
-                row | {"share": share, "no_answer": missing, "line": group[0]} for row in found
+                row | {"share": probability, "no_answer": missing, "line": group[0]}
+                for row in found
             ]
         columns = ["value", "low", "high", "passes", "outcome", "share", "no_answer", "line"]
         table = pd.DataFrame(rows, columns=columns)
@@ -204,7 +207,7 @@ class _Search:
         }
         line = table.pop("line")
         held = {name: place[line] for name, place in self.places.items() if name != "sample"}
-        return beside(rows_at(self.view.frame, held), table.rename(columns=names))
+        return join_columns(rows_at(self.view.frame, held), table.rename(columns=names))
 
     def _column(self, suffix: str = "") -> str:
         return column_name(self.parameter + suffix, self.view.unit(self.parameter))

@@ -1,4 +1,4 @@
-"""A cube, narrowed by `at`, `where` and `limits`, and read in pieces that fit in memory."""
+"""A cube, narrowed by `at`, `where` and `limits`, and read in batches that fit in memory."""
 
 import copy
 import json
@@ -12,12 +12,12 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from soilsweep.analysis.batch import Batch
 from soilsweep.analysis.condition import Condition
-from soilsweep.analysis.interpolate import companions, picked
-from soilsweep.analysis.piece import Piece
+from soilsweep.analysis.interpolate import read_positions, related_extremes
 from soilsweep.analysis.selection import positions
 from soilsweep.analysis.subsets import narrowed_stations, positions_among, with_dimensions_restored
-from soilsweep.analysis.tables import along
+from soilsweep.analysis.tables import coordinates_along
 from soilsweep.errors import UserError
 from soilsweep.numerics.cases import tiles
 from soilsweep.status import Status
@@ -44,6 +44,8 @@ def open_dataset(cube: CubeLike) -> xr.Dataset:
 
 
 class View:
+    """`selected` has the positions along each narrowed dimension, fractional if interpolated."""
+
     def __init__(
         self,
         cube: CubeLike,
@@ -57,7 +59,7 @@ class View:
         if limits:
             from soilsweep.analysis import limit_override
 
-            self.cube = limit_override.without_overruled_axes(self.cube, self.study)
+            self.cube = limit_override.without_overridden_axes(self.cube, self.study)
             judgements = limit_override.judgements(self.study)
         for name in set(at or ()).intersection(self.cube.dims) if interpolate else ():
             if self.cube[name].dtype.kind == "f":  # neighbours in value must lie side by side
@@ -67,14 +69,15 @@ class View:
         self.stations = tuple(str(name) for name in widest if name not in self.cases)
         self.variables = {str(name): data.variable for name, data in self.cube.data_vars.items()}
         self.variables |= judgements
-        self.picks: dict[str, NDArray[np.float64]] = {}
+        self.selected: dict[str, NDArray[np.float64]] = {}
         self.sides: dict[str, int] = {}
         self.at_stations = [name for name in at or () if name in self.stations]
         for name, wanted in (at or {}).items():
-            self._pick(name, wanted, interpolate)
+            self._select(name, wanted, interpolate)
         for name in narrowed_stations(self.cube):
-            self.picks[name] = self.picks.get(name, np.arange(self.cube.sizes[name], dtype=float))
-        self.frame = picked(self.cube.coords.to_dataset(), self.picks)  # the coordinates alone
+            self.selected.setdefault(name, np.arange(self.cube.sizes[name], dtype=float))
+        # The frame is the view's coordinates, without any variable.
+        self.frame = read_positions(self.cube.coords.to_dataset(), self.selected)
         known = {str(name): c.variable for name, c in self.cube.coords.items()} | self.variables
         self.condition = Condition(where, known) if where else None
 
@@ -92,16 +95,21 @@ class View:
         return math.prod(self.sizes(self.cases).values())
 
     @property
+    def interpolated(self) -> bool:
+        """Whether any selected position lies between two of the cube's."""
+        return any((along % 1).any() for along in self.selected.values())
+
+    @property
     def fields(self) -> list[str]:
         return [name for name in self.variables if self.is_field(name)]
 
     def narrowed(self, positions: Mapping[str, Any]) -> "View":
         """Return the view at some of its own positions along dimensions."""
         view = copy.copy(self)
-        view.picks = self.picks | {
+        view.selected = self.selected | {
             name: self.indices(name)[at].astype(float) for name, at in positions.items()
         }
-        view.frame = picked(self.cube.coords.to_dataset(), view.picks)
+        view.frame = read_positions(self.cube.coords.to_dataset(), view.selected)
         return view
 
     def at_extreme_side(self, names: Sequence[str], sign: int) -> "View":
@@ -145,18 +153,17 @@ class View:
     def dimension(self, name: str) -> str:
         """Return the dimension that a name is, or steps along."""
         if name not in self.frame.coords or not self.frame[name].dims:
-            raise UserError(
-                unknown("dimension", name, along(self.frame, self.cases + self.stations))
-            )
+            known = coordinates_along(self.frame, self.cases + self.stations)
+            raise UserError(unknown("dimension", name, known))
         return str(self.frame[name].dims[0])
 
     def per_case(self, name: str) -> str:
         """Return the variable that has one number a case: a field's peak, or itself."""
         self.require(name)
-        pinned = all(len(self.picks.get(station, ())) == 1 for station in self.stations)
+        pinned = all(len(self.selected.get(station, ())) == 1 for station in self.stations)
         if pinned or not self.is_field(name):
             return name
-        if set(self.picks) & set(self.stations) or f"{name}_peak" not in self.variables:
+        if set(self.selected) & set(self.stations) or f"{name}_peak" not in self.variables:
             raise UserError(
                 f"{name} needs one station here: give --at for {' and '.join(self.stations)}"
             )
@@ -164,7 +171,7 @@ class View:
 
     def indices(self, dimension: str) -> NDArray[np.intp]:
         """Return where the view's positions lie in the whole cube."""
-        return self.picks.get(dimension, np.arange(self.cube.sizes[dimension])).astype(np.intp)
+        return self.selected.get(dimension, np.arange(self.cube.sizes[dimension])).astype(np.intp)
 
     def study_indices(self, dimension: str) -> NDArray[np.intp]:
         """Return where the view's positions lie in the study, of which the cube may be a subset."""
@@ -175,8 +182,8 @@ class View:
         whole = coordinates_of(self.study)[dimension].values
         return positions_among(self.frame[dimension], whole)
 
-    def pieces(self, names: Sequence[str], whole: Sequence[str] = ()) -> Iterator[Piece]:
-        """Yield the view box by box. No box divides a dimension in `whole`, or the stations."""
+    def batches(self, names: Sequence[str], whole: Sequence[str] = ()) -> Iterator[Batch]:
+        """Yield the view in batches. None divides a dimension in `whole`, or the stations."""
         names = list(
             dict.fromkeys([*names, *(self.condition.names if self.condition else ()), "status"])
         )
@@ -194,29 +201,29 @@ class View:
 
     def load(self, names: Sequence[str]) -> xr.Dataset:
         """Return variables whole, for a view that is known to be small."""
-        return next(self.pieces(names, whole=self.cases)).data
+        return next(self.batches(names, whole=self.cases)).data
 
-    def _read(self, names: list[str], region: dict[str, slice]) -> Piece:
-        stored, again = list(names), False
-        between = any((picks % 1).any() for picks in self.picks.values())
+    def _read(self, names: list[str], region: dict[str, slice]) -> Batch:
+        stored, rejudge = list(names), False
         # Verdicts must follow any new limits, and any interpolated peaks.
-        if (self.limits or between) and "study" in self.cube.attrs:
+        if (self.limits or self.interpolated) and "study" in self.cube.attrs:
             from soilsweep.analysis import limit_override
 
             peaks = limit_override.bounded_peaks(self.study)
-            again = any(map(limit_override.is_judgement, names)) and set(peaks) <= set(
-                self.variables
-            )
-            if again:
+            has_peaks = set(peaks) <= set(self.variables)
+            rejudge = has_peaks and any(map(limit_override.is_judgement, names))
+            if rejudge:
                 stored = [name for name in names if not limit_override.is_judgement(name)] + peaks
-        if between:
-            stored += companions(stored, self.variables)
-        picks = self.picks | {
-            name: self.picks.get(name, np.arange(part.stop, dtype=float))[part]
+        if self.interpolated:
+            stored += related_extremes(stored, self.variables)
+        selected = self.selected | {
+            name: self.selected.get(name, np.arange(part.stop, dtype=float))[part]
             for name, part in region.items()
         }
-        data = picked(self.cube[list(dict.fromkeys(stored))].assign_coords(self.cube.coords), picks)
-        if again:
+        data = read_positions(
+            self.cube[list(dict.fromkeys(stored))].assign_coords(self.cube.coords), selected
+        )
+        if rejudge:
             data = limit_override.judged(data, self.study)
         for field in self.sides.keys() & set(names):
             from soilsweep.analysis.jumps import extreme_side
@@ -228,19 +235,19 @@ class View:
             else (xr.DataArray(True), xr.DataArray(False))
         )
         ruled_out = false.all([name for name in false.dims if name in self.stations])
-        return Piece(region, data, true, (data["status"] != Status.OK) & ~ruled_out)
+        return Batch(region, data, true, (data["status"] != Status.OK) & ~ruled_out)
 
-    def _pick(self, name: str, wanted: Any, interpolate: bool) -> None:
+    def _select(self, name: str, wanted: Any, interpolate: bool) -> None:
         if name in self.cube.coords and self.cube[name].dims:
             dimension, found = (
                 str(self.cube[name].dims[0]),
                 positions(self.cube[name], wanted, interpolate),
             )
-            if dimension in self.picks:
-                found = found[np.isin(found, self.picks[dimension])]
+            if dimension in self.selected:
+                found = found[np.isin(found, self.selected[dimension])]
             if not found.size:
                 raise UserError(f"no {dimension} of the cube has all of these values")
-            self.picks[dimension] = found
+            self.selected[dimension] = found
         elif (
             "study" in self.cube.attrs
             and (fixed := self.study.parameters.get(name))
@@ -252,5 +259,5 @@ class View:
             )
         else:
             raise UserError(
-                unknown("dimension", name, along(self.cube, self.cases + self.stations))
+                unknown("dimension", name, coordinates_along(self.cube, self.cases + self.stations))
             )

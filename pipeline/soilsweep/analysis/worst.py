@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from soilsweep.analysis.piece import Piece
-from soilsweep.analysis.tables import beside, column_name, rows_at
+from soilsweep.analysis.batch import Batch
+from soilsweep.analysis.tables import column_name, join_columns, rows_at
 from soilsweep.analysis.view import At, CubeLike, View
 from soilsweep.errors import UserError
 
@@ -81,16 +81,16 @@ def governing(
         {other: np.full(shape, np.nan) for other in carry},
         np.zeros(shape, dtype=np.intp),
     )
-    for piece in view.pieces([name, *carry]):
-        _merge(best, piece, name, sign, list(kept), searched)
+    for batch in view.batches([name, *carry]):
+        _merge(best, batch, name, sign, list(kept), searched)
     return best
 
 
 def _merge(
-    best: Governing, piece: Piece, name: str, sign: int, kept: list[str], searched: list[str]
+    best: Governing, batch: Batch, name: str, sign: int, kept: list[str], searched: list[str]
 ) -> None:
     def flat(variable: str) -> NDArray[Any]:
-        values = piece.values(variable, kept + searched)
+        values = batch.values(variable, kept + searched)
         return values.reshape(*values.shape[: len(kept)], -1)
 
     def score(values: NDArray[Any]) -> NDArray[Any]:
@@ -98,29 +98,29 @@ def _merge(
         # An answer of −inf must still beat no answer.
         return np.asarray(np.nan_to_num(signed, nan=-np.inf, posinf=np.inf))
 
-    box: Any = (*(piece.region.get(dimension, slice(None)) for dimension in kept), ...)
+    box: Any = (*(batch.region.get(dimension, slice(None)) for dimension in kept), ...)
     values = flat(name)
     index = score(values).argmax(axis=-1)[..., None]
     found = np.take_along_axis(values, index, -1)[..., 0]
     better = score(found) > score(best.value[box])
     np.copyto(best.value[box], found, where=better)
     places = (
-        np.unravel_index(index[..., 0], [piece.data.sizes[d] for d in searched]) if searched else ()
+        np.unravel_index(index[..., 0], [batch.data.sizes[d] for d in searched]) if searched else ()
     )
     for dimension, place in zip(searched, places, strict=True):
-        start = piece.region.get(dimension, slice(0, None)).start
+        start = batch.region.get(dimension, slice(0, None)).start
         np.copyto(best.indices[dimension][box], place + start, where=better)
     for other, column in best.carried.items():
         np.copyto(column[box], np.take_along_axis(flat(other), index, -1)[..., 0], where=better)
-    missing = piece.missing.sum([d for d in piece.missing.dims if d not in kept]).variable
+    missing = batch.missing.sum([d for d in batch.missing.dims if d not in kept]).variable
     best.left_out[box] += (
-        missing.set_dims({d: piece.data.sizes[d] for d in kept}).transpose(*kept).values
+        missing.set_dims({d: batch.data.sizes[d] for d in kept}).transpose(*kept).values
     )
 
 
 def _table(view: View, name: str, kept: list[str], sign: int) -> pd.DataFrame:
     extreme = "max" if sign > 0 else "min"
-    named = [*kept, *view.picks, *(view.condition.names if view.condition else ())]
+    named = [*kept, *view.selected, *(view.condition.names if view.condition else ())]
     anywhere = f"{name}_{extreme}" in view.variables and not any(map(view.is_field, named))
     places = {station: f"{name}_peak_{station}" for station in view.stations} if anywhere else {}
     carry = [f"{name}_peak", *places.values()] if anywhere else []
@@ -142,7 +142,7 @@ def _table(view: View, name: str, kept: list[str], sign: int) -> pd.DataFrame:
     where = rows_at(
         view.frame, {dimension: index.ravel() for dimension, index in best.indices.items()}
     )
-    return beside(
+    return join_columns(
         head,
         rows_at(view.frame, groups),
         value,

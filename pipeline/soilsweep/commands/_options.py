@@ -1,4 +1,4 @@
-"""The options and the output that the questions to a cube share."""
+"""The options and the output common to the commands that read a cube."""
 
 import argparse
 import sys
@@ -60,19 +60,19 @@ def pairs(words: list[str]) -> dict[str, str]:
     return found
 
 
-def deliver(tables: Iterable[Any], arguments: argparse.Namespace) -> int:
+def print_or_write(tables: Iterable[Any], arguments: argparse.Namespace) -> int:
     """Print tables, or write them to the file that was asked for."""
     from soilsweep.analysis.export import PRINTERS, write_tables
 
     if arguments.output:
         write_tables(tables, arguments.output)
-        remark(f"Wrote {arguments.output}")
+        print_note(f"Wrote {arguments.output}")
     else:
         PRINTERS[arguments.format](tables, sys.stdout)
     return 0
 
 
-def remark(text: str) -> None:
-    """Say something beside a table, where a pipe does not take it for a row."""
+def print_note(text: str) -> None:
+    """Print to standard error, so that a pipe does not take the note for a row."""
     sys.stdout.flush()
     print(text, file=sys.stderr)

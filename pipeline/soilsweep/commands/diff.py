@@ -18,4 +18,4 @@ def run(arguments: argparse.Namespace) -> int:
     if table.empty and arguments.format == "table" and not arguments.output:
         print("The cubes have the same inputs, versions and values.")
         return 0
-    return _options.deliver([table], arguments)
+    return _options.print_or_write([table], arguments)

@@ -13,4 +13,4 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from soilsweep.analysis.passes import verdict_table
 
-    return _options.deliver([verdict_table(_options.view_of(arguments))], arguments)
+    return _options.print_or_write([verdict_table(_options.view_of(arguments))], arguments)

@@ -24,5 +24,5 @@ def run(arguments: argparse.Namespace) -> int:
         plot_view(_options.view_of(arguments), arguments.variable, arguments.x, arguments.by),
         arguments.output,
     )
-    _options.remark(f"Wrote {arguments.output}")
+    _options.print_note(f"Wrote {arguments.output}")
     return 0

@@ -24,13 +24,13 @@ def run(arguments: argparse.Namespace) -> int:
     if not (arguments.variables or arguments.at or arguments.where or arguments.output):
         if arguments.format == "table":
             print(f"{view.cube.attrs['title'] or arguments.cube}: {view.count:,} cases")
-        return _options.deliver([describe(view)], arguments)
+        return _options.print_or_write([describe(view)], arguments)
     lookup = Lookup(view, arguments.variables)
     if arguments.output and arguments.output.suffix.lower() == ".nc":
         write_netcdf(lookup, arguments.output)
-        _options.remark(f"Wrote {arguments.output}")
+        _options.print_note(f"Wrote {arguments.output}")
     else:
-        _options.deliver(lookup.tables(), arguments)
+        _options.print_or_write(lookup.tables(), arguments)
     if lookup.left_out:
-        _options.remark(f"{lookup.left_out:,} cases without an answer were left out.")
+        _options.print_note(f"{lookup.left_out:,} cases without an answer were left out.")
     return 0

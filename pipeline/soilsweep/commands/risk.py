@@ -22,4 +22,4 @@ def run(arguments: argparse.Namespace) -> int:
     tables = risk_tables(
         _options.view_of(arguments), arguments.variables, arguments.percentile or PERCENTILES
     )
-    return _options.deliver(tables, arguments)
+    return _options.print_or_write(tables, arguments)

@@ -17,11 +17,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from soilsweep.analysis.sensitivity import announced_shares
+    from soilsweep.analysis.sensitivity import sensitivity_with_warning
 
-    table = announced_shares(_options.view_of(arguments), arguments.variable)
-    _options.remark(f"Shares of the variance of {table.attrs['variable']}:")
-    _options.deliver([table], arguments)
+    table = sensitivity_with_warning(_options.view_of(arguments), arguments.variable)
+    _options.print_note(f"Fractions of the variance of {table.attrs['variable']}:")
+    _options.print_or_write([table], arguments)
     if "total_low" in table and (table["first_order_high"] - table["first_order_low"]).max() > 0.3:
-        _options.remark("The intervals are wide: a few extreme draws govern, or there are too few.")
+        _options.print_note(
+            "The intervals are wide: a few extreme draws govern, or there are too few."
+        )
     return 0

@@ -11,7 +11,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--share",
         type=float,
-        help="for a sampled study: the share of draws that must pass, as 0.95",
+        help="for a sampled study: the required probability of passing, as 0.95",
     )
     _options.add_output(
         parser, ".csv, .json, .xlsx or .parquet; or a design chart as .png, .svg or .pdf"
@@ -23,12 +23,12 @@ def run(arguments: argparse.Namespace) -> int:
 
     view = _options.view_of(arguments)
     if not (arguments.output and arguments.output.suffix.lower() in (".png", ".svg", ".pdf")):
-        return _options.deliver(
+        return _options.print_or_write(
             threshold_tables(view, arguments.parameter, arguments.share), arguments
         )
     from soilsweep.report.charts import design_chart
     from soilsweep.report.style import save
 
     save(design_chart(view, arguments.parameter, arguments.share), arguments.output)
-    _options.remark(f"Wrote {arguments.output}")
+    _options.print_note(f"Wrote {arguments.output}")
     return 0

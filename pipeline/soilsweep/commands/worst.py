@@ -31,4 +31,4 @@ def run(arguments: argparse.Namespace) -> int:
     table = extremes_table(
         _options.view_of(arguments), arguments.variables, arguments.by, arguments.over
     )
-    return _options.deliver([table], arguments)
+    return _options.print_or_write([table], arguments)

@@ -10,7 +10,7 @@ from soilsweep.analysis.summary import PULLING, SINGULAR, remarks
 from soilsweep.analysis.worst import governing
 from soilsweep.report.findings import Findings
 from soilsweep.report.infinite_peak import without_finite_peak
-from soilsweep.report.subsample import around
+from soilsweep.report.subsample import subsample_at
 from soilsweep.report.wording import amount_text, case_text, sentence_case
 from soilsweep.status import REASONS, Status
 
@@ -22,18 +22,18 @@ def answer(findings: Findings) -> dict[str, Any]:
     view, case = findings.view, findings.governing
     if case is None:
         return {"tone": "fail", "verdict": "No case has an answer.", "case": None}
-    at_case = around(view, case, {}).load([findings.headline])[findings.headline]
+    at_case = subsample_at(view, case, {}).load([findings.criterion])[findings.criterion]
     largest = at_case.values.flat[np.nanargmax(np.abs(at_case.values))]
-    unit = view.unit(findings.headline)
+    unit = view.unit(findings.criterion)
     found: dict[str, Any] = {
         "case": case_text(view.frame, case),
         "size": f"{at_case.attrs['long_name']} {_size_text(largest, unit)}",
         "peaks": _peaks(findings),
     }
-    if findings.headline != "utilisation":
+    if findings.criterion != "utilisation":
         name, size = at_case.attrs["long_name"].removeprefix("peak "), amount_text(largest, unit)
         if np.isinf(largest):
-            verdict = without_finite_peak(view, findings.headline.removesuffix("_peak"))
+            verdict = without_finite_peak(view, findings.criterion.removesuffix("_peak"))
             found |= {"case": None, "explained": sentence_case(SINGULAR)}
         else:
             verdict = f"The largest {name} is {size}."
@@ -92,12 +92,12 @@ def flagged(findings: Findings) -> list[dict[str, Any]]:
     view = findings.view
     counts: Counter[str] = Counter()
     examples: dict[str, list[str]] = {}
-    for piece in view.pieces([*findings.peaks, "p_min"]):
-        status = piece.data["status"].values
+    for batch in view.batches([*findings.peaks, "p_min"]):
+        status = batch.data["status"].values
         masks = {
             REASONS[Status(code)]: status == code for code in np.unique(status) if code != Status.OK
         }
-        for reason, mask in (masks | remarks(piece.data)).items():
+        for reason, mask in (masks | remarks(batch.data)).items():
             counts[reason] += int(np.sum(mask))
             listed = examples.setdefault(reason, [])
             for place in np.argwhere(mask)[: _EXAMPLES - len(listed)]:
@@ -105,7 +105,7 @@ def flagged(findings: Findings) -> list[dict[str, Any]]:
                     case_text(
                         view.frame,
                         {
-                            d: piece.region[d].start + i
+                            d: batch.region[d].start + i
                             for d, i in zip(view.cases, place, strict=True)
                         },
                     )

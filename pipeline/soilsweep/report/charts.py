@@ -14,7 +14,7 @@ from soilsweep.analysis.threshold import threshold_tables
 from soilsweep.analysis.view import View
 from soilsweep.errors import UserError
 from soilsweep.report import drawing, style
-from soilsweep.report.subsample import is_measured, varying
+from soilsweep.report.subsample import is_continuous, varying
 from soilsweep.report.wording import amount_text, axis_label, held_text, step_text
 
 _MOST_LINES = 12
@@ -22,53 +22,53 @@ _WITHOUT_CROSSING = {"always passes": "^", "never passes": "v", "no answer": "x"
 
 
 @style.look()
-def design_chart(view: View, parameter: str, share: float | None = None) -> Figure:
+def design_chart(view: View, parameter: str, probability: float | None = None) -> Figure:
     """Draw the value of `parameter` at which a limit is reached, along one or two others."""
-    if "sample" in view.cases and view.frame.sizes["sample"] > 1 and share is None:
+    if "sample" in view.cases and view.frame.sizes["sample"] > 1 and probability is None:
         raise UserError(
-            "a chart of a sampled study needs the share that must pass, as --share 0.95"
+            "a chart of a sampled study needs a probability of passing, as --share 0.95"
         )
     others = [name for name in varying(view, view.cases) if name not in (parameter, "sample")]
-    others.sort(key=lambda name: (not is_measured(view, name), -view.frame.sizes[name]))
+    others.sort(key=lambda name: (not is_continuous(view, name), -view.frame.sizes[name]))
     if len(others) > 2 or (len(others) == 2 and view.frame.sizes[others[1]] > _MOST_LINES):
         raise UserError(
             f"a design chart shows one other parameter, and {_MOST_LINES} values of a second, "
             f"but {', '.join(others)} vary. Narrow them with --at"
         )
-    table = pd.concat(list(threshold_tables(view, parameter, share)), ignore_index=True)
+    table = pd.concat(list(threshold_tables(view, parameter, probability)), ignore_index=True)
     held = held_text(view.frame, view.cases, parameter, "sample", *others)
     title = (
         f"{parameter} at which a limit is reached"
-        if share is None
-        else f"{parameter} at which {100 * share:.4g}% of the draws pass"
+        if probability is None
+        else f"{parameter} at which {100 * probability:.4g}% of the draws pass"
     )
     figure, (axes,) = style.panels(1, title, held)
     if others:
         _curves(axes, view, table, parameter, *others)
     else:
-        _crossings(axes, view, table, parameter, share)
-        if finding := _finding(view, table, parameter, share):
+        _crossings(axes, view, table, parameter, probability)
+        if finding := _finding(view, table, parameter, probability):
             figure.set_label(f"{figure.get_label()}\n{finding}")  # the report opens with it
     style.legend(figure)
     return figure
 
 
 @style.look()
-def chance_chart(view: View, x: str, by: str | None = None) -> Figure:
+def probability_chart(view: View, x: str, by: str | None = None) -> Figure:
     """Draw the probability of passing every limit along `x`, with its 95% interval."""
     held = held_text(view.frame, view.cases, x, by, "sample")
     title = (
         f"Probability of passing, from {view.frame.sizes['sample']:,} draws, with its 95% interval"
     )
     figure, (axes,) = style.panels(1, title, held)
-    _chance(axes, view, x, by)
+    _probability(axes, view, x, by)
     style.legend(figure)
     return figure
 
 
 @style.look()
-def spread_chart(view: View, name: str) -> Figure:
-    """Draw the share of the draws that stay below each value of a variable."""
+def cdf_chart(view: View, name: str) -> Figure:
+    """Draw the empirical cumulative distribution of a variable's size over the draws."""
     data = view.load([name])[name]
     values = np.sort(np.abs(data.values.ravel()))
     held = held_text(view.frame, view.cases, "sample")
@@ -85,24 +85,24 @@ def spread_chart(view: View, name: str) -> Figure:
     return figure
 
 
-def _chance(axes: Axes, view: View, x: str, by: str | None) -> None:
+def _probability(axes: Axes, view: View, x: str, by: str | None) -> None:
     utilisation = view.load(["utilisation"])["utilisation"].transpose(..., "sample")
     frame = utilisation.isel(sample=0, drop=True).rename("probability").drop_attrs(deep=False)
     frame.attrs.update(units="%", long_name="")
-    chance, *band = (frame.copy(data=100 * part) for part in proportion(utilisation.values <= 1))
-    drawing.lines(axes, chance, x, by, tuple(band))
+    estimate, *band = (frame.copy(data=100 * part) for part in proportion(utilisation.values <= 1))
+    drawing.lines(axes, estimate, x, by, tuple(band))
 
 
 def _crossings(
-    axes: Axes, view: View, table: pd.DataFrame, parameter: str, share: float | None
+    axes: Axes, view: View, table: pd.DataFrame, parameter: str, probability: float | None
 ) -> None:
     """With no other parameter, show the curve that crosses."""
-    if share is None:
+    if probability is None:
         drawing.lines(axes, view.load(["utilisation"])["utilisation"], parameter, None)
     else:
-        _chance(axes, view, parameter, None)
+        _probability(axes, view, parameter, None)
     level, found = (
-        1 if share is None else 100 * share,
+        1 if probability is None else 100 * probability,
         table.dropna(subset=_column(view, parameter)),
     )
     axes.axhline(
@@ -113,13 +113,13 @@ def _crossings(
         axes.plot(value, level, "D", color="black", label=label)
 
 
-def _finding(view: View, table: pd.DataFrame, parameter: str, share: float | None) -> str:
+def _finding(view: View, table: pd.DataFrame, parameter: str, probability: float | None) -> str:
     found = table.dropna(subset=_column(view, parameter))
     sides = [
         f"{side} {amount_text(value, view.unit(parameter))}"
         for value, side in zip(found[_column(view, parameter)], found["passes"], strict=True)
     ]
-    subject = "It passes" if share is None else f"{100 * share:.4g}% of the draws pass"
+    subject = "It passes" if probability is None else f"{100 * probability:.4g}% of the draws pass"
     return f"{subject} where {parameter} is {', '.join(sides)}" if sides else ""
 
 
@@ -137,10 +137,10 @@ def _curves(
     )
     sides = set(table["passes"].dropna())
     for number, colour in enumerate(
-        style.colours(len(groups), by is not None and is_measured(view, by))
+        style.colours(len(groups), by is not None and is_continuous(view, by))
     ):
         label = None if by is None else step_text(view.frame, by, number)
-        _curve(axes, groups[number], view.frame[parameter], colour, label, is_measured(view, x))
+        _curve(axes, groups[number], view.frame[parameter], colour, label, is_continuous(view, x))
         _mark_without_crossing(
             axes, groups[number], ends[::-1] if sides == {"above"} else ends, colour
         )

@@ -9,11 +9,17 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis, YAxis
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from soilsweep.analysis.tables import words_of
+from soilsweep.analysis.tables import flag_meanings
 from soilsweep.parameters import Array
 from soilsweep.report.style import FAIL, NO_ANSWER, colours
-from soilsweep.report.subsample import is_logarithmic, thinned
-from soilsweep.report.wording import amount_text, axis_label, is_scale, sentence_case, step_text
+from soilsweep.report.subsample import is_logarithmic, spaced_positions
+from soilsweep.report.wording import (
+    amount_text,
+    axis_label,
+    is_real_valued,
+    sentence_case,
+    step_text,
+)
 
 _DASHES = ("-", "--", "-.", ":")
 _MARKED_POINTS = 15
@@ -24,8 +30,8 @@ _TICKED_CELLS = 7
 def place_along(axis: Axis, coordinate: xr.DataArray) -> Array:
     """Label an axis for a coordinate, and return where its values lie on it."""
     values = coordinate.values
-    if not (is_scale(values) and np.isfinite(values).all()):
-        ticks = thinned(len(values), _NAMED_TICKS)
+    if not (is_real_valued(values) and np.isfinite(values).all()):
+        ticks = spaced_positions(len(values), _NAMED_TICKS)
         axis.set_ticks(ticks, [amount_text(values[tick], "1")[:18] for tick in ticks])
         axis.set_label_text(axis_label(coordinate))
         return np.arange(len(values), dtype=float)
@@ -49,7 +55,7 @@ def label_values(axes: Axes, data: xr.DataArray) -> None:
     axes.set(title=sentence_case(data.attrs["long_name"]), ylabel=axis_label(data))
     axes.yaxis.set_inverted(data.attrs.get("positive") == "down")
     axes.grid(True)
-    if words := words_of(data):
+    if words := flag_meanings(data):
         axes.set_yticks(list(words), list(words.values()))
 
 
@@ -60,16 +66,15 @@ def lines(
     places = place_along(axes.xaxis, data[x])
     order = np.argsort(places)
     curves, *bounds = (_rows(part, x, by)[:, order] for part in (data, *band))
-    ordered = by is not None and is_scale(data[by].values)
+    ordered = by is not None and is_real_valued(data[by].values)
     for number, colour in enumerate(colours(len(curves), ordered)):
         style: dict[str, Any] = {
             "color": colour,
             "marker": "o" if len(places) <= _MARKED_POINTS else "",
             "markersize": 4,
         }
-        style["linestyle"] = (
-            _DASHES[0 if ordered else number % len(_DASHES)] if is_scale(data[x].values) else ""
-        )
+        dashes = _DASHES[0 if ordered else number % len(_DASHES)]
+        style["linestyle"] = dashes if is_real_valued(data[x].values) else ""
         label = None
         if by is not None:
             label = step_text(data, by, number)
@@ -116,7 +121,7 @@ def case_map(axes: Axes, data: xr.DataArray, x: str, y: str) -> None:
         ):
             axis.set_ticks(places, [f"{place:.3g}" for place in places])
     bar = axes.figure.colorbar(mesh, ax=axes, label=axis_label(data))
-    if words := words_of(data):
+    if words := flag_meanings(data):
         mesh.set_clim(min(words), max(words))
         bar.set_ticks(list(words), labels=list(words.values()))
     if not np.isfinite(values).all():

@@ -9,11 +9,11 @@ import xarray as xr
 
 from soilsweep.report.findings import Findings
 from soilsweep.report.subsample import (
-    around,
     drawn_fields,
+    is_continuous,
     is_logarithmic,
-    is_measured,
-    thinned,
+    spaced_positions,
+    subsample_at,
     varying,
 )
 from soilsweep.report.wording import axis_label, sentence_case, step_text, unit_text
@@ -31,20 +31,20 @@ def explorer_data(findings: Findings) -> dict[str, Any]:
         *findings.peaks,
         *(name for name in ("utilisation", "status") if name in view.variables),
     ]
-    stations = _fitted(view.sizes(view.stations), _STATIONS)
+    stations = _reduced_sizes(view.sizes(view.stations), _STATIONS)
     per_case = len(view.fields) * math.prod(stations.values()) + len(scalars)
-    counts = _fitted(
+    counts = _reduced_sizes(
         {name: min(size, _STEPS) for name, size in view.sizes(view.cases).items()},
         _VALUES // per_case,
     )
-    part = around(view, case, counts | stations)
+    part = subsample_at(view, case, counts | stations)
     data = part.load([*view.fields, *scalars]).sortby(list(view.stations))
     axes = [
         {
             "name": name,
             "steps": [step_text(part.frame, name, index) for index in range(count)],
-            "start": thinned(view.frame.sizes[name], count, case[name]).tolist().index(case[name]),
-            "slider": is_measured(view, name) or name == "sample",
+            "start": _start(view.frame.sizes[name], count, case[name]),
+            "slider": is_continuous(view, name) or name == "sample",
         }
         for name, count in counts.items()
     ]
@@ -55,14 +55,19 @@ def explorer_data(findings: Findings) -> dict[str, Any]:
         ],
         "fields": [_labels(data[name]) for name in drawn_fields(view)],
         "scalars": [_labels(data[name]) for name in scalars if name != "status"],
-        "values": {name: _packed(data[name]) for name in [*view.fields, *scalars]},
+        "values": {name: _base64(data[name]) for name in [*view.fields, *scalars]},
         "reasons": {int(status): REASONS[status] for status in Status if status != Status.OK},
         "cases": [part.count, view.count],
         "points": [math.prod(stations.values()), math.prod(view.sizes(view.stations).values())],
     }
 
 
-def _fitted(sizes: dict[str, int], limit: int) -> dict[str, int]:
+def _start(size: int, count: int, position: int) -> int:
+    """Return the step of a slider that shows a position of the whole dimension."""
+    return int(spaced_positions(size, count, position).tolist().index(position))
+
+
+def _reduced_sizes(sizes: dict[str, int], limit: int) -> dict[str, int]:
     """Shorten the longest axis until all of them together fit."""
     while math.prod(sizes.values()) > max(limit, 1):
         longest = max(sizes, key=sizes.__getitem__)
@@ -90,5 +95,5 @@ def _labels(data: xr.DataArray) -> dict[str, Any]:
     }
 
 
-def _packed(data: xr.DataArray) -> str:
+def _base64(data: xr.DataArray) -> str:
     return base64.b64encode(np.ascontiguousarray(data.values, dtype="<f8").tobytes()).decode()

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from soilsweep.analysis.shares import draws_needed
+from soilsweep.analysis.pass_probability import draws_needed
 from soilsweep.analysis.view import View
 from soilsweep.report import charts, profiles, style
 from soilsweep.report.findings import Findings
 from soilsweep.report.peaks import peak_panels
 from soilsweep.report.sketch import sketch
-from soilsweep.report.subsample import around, is_measured, varying
+from soilsweep.report.subsample import is_continuous, subsample_at, varying
 
 Named = Iterator[tuple[str, Figure]]
 
@@ -27,16 +27,16 @@ _CURVES = 4
 _FEW_COMBINATIONS = 4
 _CHART_SECONDS = 10.0  # of new solves
 _SOLVES_A_CROSSING = 10
-_SHARE = 0.95
-_DESIGNED = ("a", "thickness", "height", "width", "length", "EI")  # what an engineer can choose
+_PASS_PROBABILITY = 0.95
+_DESIGN_VARIABLES = ("a", "thickness", "height", "width", "length", "EI")
 
 
 def write_figures(cube: Path, folder: Path) -> None:
     findings = Findings(View(cube))
     named = itertools.chain([("sketch", sketch(findings.view, findings.shown))])
     if findings.governing is not None:
-        designed = _designed(findings)
-        design = _risk(findings, designed), _design(findings, designed)
+        design_cases = _design_cases(findings)
+        design = _risk(findings, design_cases), _design(findings, design_cases)
         named = itertools.chain(named, _fields(findings), _peaks(findings), *design)
     for name, figure in named:
         style.save(figure, folder / "figures" / f"{name}.png")
@@ -47,11 +47,11 @@ def _fields(findings: Findings) -> Named:
     stations = varying(view, view.stations)
     if len(stations) == 2:
         plan = dict.fromkeys(stations, _POINTS)
-        yield "contours", profiles.field_contours(around(view, case, plan))
+        yield "contours", profiles.field_contours(subsample_at(view, case, plan))
         for by in findings.ranked[:1]:
             yield (
                 f"contours_by_{by}",
-                profiles.compared_contours(around(view, case, plan | {by: 3}), by),
+                profiles.compared_contours(subsample_at(view, case, plan | {by: 3}), by),
             )
     elif stations:
         yield from _profiles(findings, stations[0])
@@ -60,23 +60,22 @@ def _fields(findings: Findings) -> Named:
 def _profiles(findings: Findings, x: str) -> Named:
     view, case, ranked = findings.view, findings.shown, findings.ranked
     if "sample" in view.cases:
-        yield (
-            "profiles_percentiles",
-            profiles.percentile_profiles(around(view, case, {x: _POINTS, "sample": _DRAWS}), x),
-        )
+        draws = subsample_at(view, case, {x: _POINTS, "sample": _DRAWS})
+        yield "profiles_percentiles", profiles.percentile_profiles(draws, x)
     elif not ranked:
-        yield "profiles", profiles.profiles(around(view, case, {x: _STATIONS}), x, None)
+        yield "profiles", profiles.profiles(subsample_at(view, case, {x: _STATIONS}), x, None)
     compared = [name for name in ranked if name in ("ground", "theory")]
     if "theory" in ranked and len(ranked) > 1 and len(view.fields) == 1:
         others = [name for name in ranked if name != "theory"][:3]
         views = {
-            by: around(view, case, {x: _STATIONS, by: _LINES, "theory": _LINES}) for by in others
+            by: subsample_at(view, case, {x: _STATIONS, by: _LINES, "theory": _LINES})
+            for by in others
         }
         yield "profiles_between_theories", profiles.differences(views, x, "theory")
     for by in dict.fromkeys([*compared, *ranked[:3]]):
         cases = _held_cases(findings, by)
         for number, held in enumerate(cases, 1):
-            figure = profiles.profiles(around(view, held, {x: _STATIONS, by: _LINES}), x, by)
+            figure = profiles.profiles(subsample_at(view, held, {x: _STATIONS, by: _LINES}), x, by)
             suffix = f"_{number}" if len(cases) > 1 else ""
             yield f"profiles_by_{by}{suffix}", figure
 
@@ -98,36 +97,43 @@ def _peaks(findings: Findings) -> Named:
     view, ranked = findings.view, findings.ranked
     if "sample" in view.cases or not ranked:
         return
-    x, *others = sorted(ranked, key=lambda name: not is_measured(view, name))
+    x, *others = sorted(ranked, key=lambda name: not is_continuous(view, name))
     other = others[0] if others else None
     as_map = (
-        other is not None and is_measured(view, other) and min(view.sizes([x, other]).values()) > 2
+        other is not None
+        and is_continuous(view, other)
+        and min(view.sizes([x, other]).values()) > 2
     )
     counts = {x: _POINTS} | ({other: _POINTS if as_map else _LINES} if other else {})
-    figure = peak_panels(around(view, findings.shown, counts), findings.peaks, x, other, as_map)
+    figure = peak_panels(
+        subsample_at(view, findings.shown, counts), findings.peaks, x, other, as_map
+    )
     if figure is not None:
         yield f"map_{x}_{other}" if as_map else f"peaks_by_{x}", figure
 
 
-def _risk(findings: Findings, designed: View | None) -> Named:
+def _risk(findings: Findings, design_cases: View | None) -> Named:
     view, case = findings.view, findings.shown
-    if "sample" not in view.cases or view.is_field(findings.headline):
+    if "sample" not in view.cases or view.is_field(findings.criterion):
         return
     draws = {"sample": _DRAWS_OF_PEAKS}
-    yield "risk_spread", charts.spread_chart(around(view, case, draws), findings.headline)
+    yield "risk_spread", charts.cdf_chart(subsample_at(view, case, draws), findings.criterion)
     axes = _design_axes(findings)[:2]
-    if len(axes) > 1 or (axes and designed is None):  # else the design chart shows it
-        narrowed = around(view, case, draws | dict(zip(axes, (_POINTS, _CURVES), strict=False)))
-        yield f"risk_by_{axes[0]}", charts.chance_chart(narrowed, *axes)
+    if len(axes) > 1 or (axes and design_cases is None):  # else the design chart shows it
+        narrowed = subsample_at(
+            view, case, draws | dict(zip(axes, (_POINTS, _CURVES), strict=False))
+        )
+        yield f"risk_by_{axes[0]}", charts.probability_chart(narrowed, *axes)
 
 
 def _design(findings: Findings, view: View | None) -> Named:
     if view is not None:
-        parameter, share = _design_axes(findings)[0], _SHARE if "sample" in view.cases else None
-        yield f"design_{parameter}", charts.design_chart(view, parameter, share)
+        parameter = _design_axes(findings)[0]
+        probability = _PASS_PROBABILITY if "sample" in view.cases else None
+        yield f"design_{parameter}", charts.design_chart(view, parameter, probability)
 
 
-def _designed(findings: Findings) -> View | None:
+def _design_cases(findings: Findings) -> View | None:
     """Return the cases of the design chart, if a limit is reached and is quick to find."""
     view, axes = findings.view, _design_axes(findings)
     if not axes:
@@ -137,12 +143,12 @@ def _designed(findings: Findings) -> View | None:
         if "sample" in view.cases
         else {}
     )
-    if draws and draws["sample"] < draws_needed(_SHARE):
+    if draws and draws["sample"] < draws_needed(_PASS_PROBABILITY):
         return None
     seconds = _SOLVES_A_CROSSING * view.study.seconds_per_case * draws.get("sample", 1)
     points = int(np.clip(_CHART_SECONDS / seconds / _CURVES, 2, 25))
     counts = dict(zip(axes, (_POINTS, points, _CURVES), strict=False))
-    narrowed = around(view, findings.shown, draws | counts)
+    narrowed = subsample_at(view, findings.shown, draws | counts)
     if draws and seconds * math.prod(narrowed.sizes(axes[1:]).values()) > _CHART_SECONDS:
         return None
     passing = narrowed.load(["utilisation"])["utilisation"] <= 1
@@ -151,9 +157,9 @@ def _designed(findings: Findings) -> View | None:
 
 def _design_axes(findings: Findings) -> list[str]:
     """Return the parameter to solve for and then the others, or nothing if there is none."""
-    measured = [name for name in findings.ranked if is_measured(findings.view, name)]
-    if findings.headline != "utilisation" or not measured:
+    continuous = [name for name in findings.ranked if is_continuous(findings.view, name)]
+    if findings.criterion != "utilisation" or not continuous:
         return []
-    measured.sort(key=lambda name: name not in _DESIGNED)
+    continuous.sort(key=lambda name: name not in _DESIGN_VARIABLES)
     compared = [name for name in findings.ranked if name == "ground"]
-    return list(dict.fromkeys([measured[0], *compared, *measured, *findings.ranked]))
+    return list(dict.fromkeys([continuous[0], *compared, *continuous, *findings.ranked]))

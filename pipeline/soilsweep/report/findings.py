@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from soilsweep.analysis.sensitivity import NothingVariesError, shares_table
+from soilsweep.analysis.sensitivity import NothingVariesError, sensitivity_table
 from soilsweep.analysis.view import View
 from soilsweep.analysis.worst import governing
 from soilsweep.report.subsample import varying
@@ -25,7 +25,7 @@ class Findings:
         return [name for name in self.view.variables if name.endswith("_peak")]
 
     @cached_property
-    def headline(self) -> str:
+    def criterion(self) -> str:
         """The variable by which cases are ranked."""
         if "utilisation" in self.view.variables:
             return "utilisation"
@@ -33,8 +33,8 @@ class Findings:
 
     @cached_property
     def governing(self) -> dict[str, int] | None:
-        """The case with the largest headline, or None if no case has an answer."""
-        best = governing(self.view, self.headline, 0)
+        """The case with the largest criterion, or None if no case has an answer."""
+        best = governing(self.view, self.criterion, 0)
         return (
             None
             if np.isnan(best.value)
@@ -47,12 +47,12 @@ class Findings:
         middle = {name: (size - 1) // 2 for name, size in self.view.sizes(self.view.cases).items()}
         at_middle = self.view.narrowed({name: [index] for name, index in middle.items()})
         answered = (at_middle.load([])["status"] == Status.OK).all()
-        return middle if answered and self.headline != "utilisation" else self.governing or middle
+        return middle if answered and self.criterion != "utilisation" else self.governing or middle
 
     @cached_property
-    def shares(self) -> pd.DataFrame | None:
-        """Each parameter's share of the headline's variance, if there is any to share."""
-        if self.view.is_field(self.headline):
+    def sensitivity(self) -> pd.DataFrame | None:
+        """The Sobol indices of the criterion, or None if it does not vary."""
+        if self.view.is_field(self.criterion):
             return None
         points = 0
         if "sample" in self.view.cases:
@@ -64,13 +64,13 @@ class Findings:
             )
             points = min(2048, int(_SOBOL_SECONDS / (solves * study.seconds_per_case)))
         with contextlib.suppress(NothingVariesError):
-            return shares_table(self.view, self.headline, points)
+            return sensitivity_table(self.view, self.criterion, points)
         return None
 
     @cached_property
     def ranked(self) -> list[str]:
         """The swept dimensions but `sample`, the most influential first."""
         swept = [name for name in varying(self.view, self.view.cases) if name != "sample"]
-        if len(swept) < 2 or "sample" in self.view.cases or self.shares is None:
+        if len(swept) < 2 or "sample" in self.view.cases or self.sensitivity is None:
             return sorted(swept, key=lambda name: -self.view.frame.sizes[name])
-        return list(self.shares["parameter"])
+        return list(self.sensitivity["parameter"])

@@ -21,7 +21,7 @@ _ORDER = ("sketch", "design", "risk", "map", "peaks", "contours", "profiles")
 
 def write_report(cube: Path, folder: Path, figures: Sequence[Path]) -> None:
     findings = Findings(View(cube))
-    view, shares = findings.view, findings.shares
+    view, sensitivity = findings.view, findings.sensitivity
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("soilsweep.report"),
         autoescape=True,
@@ -32,14 +32,14 @@ def write_report(cube: Path, folder: Path, figures: Sequence[Path]) -> None:
         title=view.cube.attrs["title"] or cube.parent.name,
         count=view.count,
         answer=answer(findings),
-        headline=view.variables[findings.headline].attrs["long_name"],
-        shares=[] if shares is None else shares.to_dict("records"),
+        criterion=view.variables[findings.criterion].attrs["long_name"],
+        sensitivity=[] if sensitivity is None else sensitivity.to_dict("records"),
         pictures=_pictures(figures),
         explorer=explorer_data(findings),
         inputs=inputs(view.study),
         assumptions=assumptions(view.study),
         flagged=flagged(findings),
-        ranks=shares is not None and shares.attrs.get("ranks"),
+        ranks=sensitivity is not None and sensitivity.attrs.get("ranks"),
         warnings=json.loads(view.cube.attrs.get("warnings", "[]")),
         attributes=view.cube.attrs,
         versions=json.loads(view.cube.attrs["versions"]),

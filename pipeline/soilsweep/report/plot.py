@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from soilsweep.analysis.view import At, CubeLike, View
 from soilsweep.errors import UserError
 from soilsweep.report import drawing, style
-from soilsweep.report.subsample import is_measured, varying
+from soilsweep.report.subsample import is_continuous, varying
 from soilsweep.report.wording import held_text
 
 _FEW_LINES = 8
@@ -48,8 +48,8 @@ def plot_view(view: View, variable: str, x: str | None, by: str | None) -> Figur
     data = view.load([variable])
     held = held_text(view.frame, own, across, other)
     figure, (axes,) = style.panels(1, view.cube.attrs.get("title", ""), held)
-    along = {across: x} if x and x != across else {}  # a parameter that steps along the dimension
-    data, across = data.swap_dims(along), along.get(across, across)
+    swapped = {across: x} if x and x != across else {}  # a parameter that steps along the dimension
+    data, across = data.swap_dims(swapped), swapped.get(across, across)
     if other is None or by is not None or not _suits_map(view, named[0] if x else across, other):
         drawing.lines(axes, data[variable], across, other)
     elif {across, other} <= set(view.stations):
@@ -74,7 +74,7 @@ def _dimensions(
     free.sort(
         key=lambda name: (
             name not in view.stations,
-            not is_measured(view, name),
+            not is_continuous(view, name),
             -view.frame.sizes[name] if name in view.cases else 0,
         )
     )
@@ -99,5 +99,5 @@ def _dimensions(
 
 
 def _suits_map(view: View, across: str, other: str) -> bool:
-    many = view.frame.sizes[other] > (_FEW_LINES if is_measured(view, other) else _MOST_LINES)
+    many = view.frame.sizes[other] > (_FEW_LINES if is_continuous(view, other) else _MOST_LINES)
     return view.frame.sizes[across] > 1 and (many or {across, other} <= set(view.stations))

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from soilsweep.analysis.percentiles import percentiles_of, worse_side
 from soilsweep.analysis.view import View
 from soilsweep.report import drawing, style
-from soilsweep.report.subsample import drawn_fields, is_measured
+from soilsweep.report.subsample import drawn_fields, is_continuous
 from soilsweep.report.wording import held_text, step_text
 
 
@@ -15,7 +15,7 @@ from soilsweep.report.wording import held_text, step_text
 def profiles(view: View, x: str, by: str | None) -> Figure:
     """Draw each field along the station `x`, with a line for each value of `by`."""
     names, data = drawn_fields(view), view.load(view.fields)
-    compared = by is not None and len(names) == 1 and not is_measured(view, by)
+    compared = by is not None and len(names) == 1 and not is_continuous(view, by)
     title = "Profiles" + (f" for values of {by}" if by else "")
     count = len(names) + 1 if compared else len(names)
     figure, panels = style.panels(count, title, _held(view, x, by))

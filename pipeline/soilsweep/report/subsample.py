@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from soilsweep.analysis.view import View
-from soilsweep.report.wording import is_scale
+from soilsweep.report.wording import is_real_valued
 
 
-def thinned(size: int, count: int, keep: int | None = None) -> NDArray[np.intp]:
+def spaced_positions(size: int, count: int, keep: int | None = None) -> NDArray[np.intp]:
     """Return at most `count` evenly spread positions, with `keep` among them."""
     chosen = np.linspace(0, size - 1, min(size, count)).round().astype(np.intp)
     if keep is not None:
@@ -17,17 +17,20 @@ def thinned(size: int, count: int, keep: int | None = None) -> NDArray[np.intp]:
     return chosen
 
 
-def around(view: View, case: Mapping[str, int], counts: Mapping[str, int]) -> View:
+def subsample_at(view: View, case: Mapping[str, int], counts: Mapping[str, int]) -> View:
     """Return the view at one case, but with up to `counts` values along some dimensions."""
     dimensions = dict.fromkeys([*case, *counts])
     sizes = view.frame.sizes
     return view.narrowed(
-        {name: thinned(sizes[name], counts.get(name, 1), case.get(name)) for name in dimensions}
+        {
+            name: spaced_positions(sizes[name], counts.get(name, 1), case.get(name))
+            for name in dimensions
+        }
     )
 
 
 def drawn_fields(view: View) -> list[str]:
-    """Return the fields that get a panel. A confidence band shares its field's."""
+    """Return the fields that get a panel. A confidence band is drawn in its field's."""
     return [name for name in view.fields if not name.endswith(("_low", "_high"))]
 
 
@@ -35,10 +38,10 @@ def varying(view: View, dimensions: tuple[str, ...]) -> list[str]:
     return [name for name, size in view.sizes(dimensions).items() if size > 1]
 
 
-def is_measured(view: View, dimension: str) -> bool:
+def is_continuous(view: View, dimension: str) -> bool:
     """Return whether there are values between a dimension's own."""
     values = view.frame[dimension].values
-    return is_scale(values) and bool(np.isfinite(values).all())
+    return is_real_valued(values) and bool(np.isfinite(values).all())
 
 
 def is_logarithmic(values: NDArray[np.float64]) -> bool:

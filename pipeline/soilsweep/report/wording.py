@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from soilsweep.analysis.tables import along
+from soilsweep.analysis.tables import coordinates_along
 from soilsweep.study.describe import value_text
 
 _POWERS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -35,7 +35,7 @@ def amount_text(value: Any, unit: str, digits: int = 4) -> str:
 
 def axis_label(data: xr.DataArray) -> str:
     """Return "w [mm]", and "k_E [–]" for a pure number."""
-    if not is_scale(data.values):
+    if not is_real_valued(data.values):
         return str(data.name)
     unit = data.attrs.get("units", "1")
     return f"{data.name} [{'–' if unit == '1' else unit_text(unit)}]"
@@ -45,8 +45,8 @@ def sentence_case(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def is_scale(values: np.ndarray) -> bool:
-    """Return whether values are measured, and not labels or row numbers."""
+def is_real_valued(values: np.ndarray) -> bool:
+    """Return whether values are real numbers, and not labels or row numbers."""
     return values.dtype.kind == "f"
 
 
@@ -54,7 +54,7 @@ def step_text(frame: xr.Dataset | xr.DataArray, dimension: str, index: int) -> s
     """Word one position along a dimension, with the first parameters that step along it."""
     own, *stepping = (
         f"{name} = {amount_text(frame[name].values[index], frame[name].attrs['units'], digits)}"
-        for name in along(frame.coords.to_dataset(), [dimension])
+        for name in coordinates_along(frame.coords.to_dataset(), [dimension])
         for digits in [6 if name == dimension else 4]
     )
     more = ", …" if len(stepping) > _STEPPING_SHOWN else ""

@@ -77,9 +77,9 @@ class Axes:
         if sample.count * len(drawn) > 8 * ceilings.AXIS_LENGTH:
             message = f"count × distributions passes the limit of {8 * ceilings.AXIS_LENGTH:,}"
             raise self.source.mistake(("sample", "count"), message)
-        shares = sample.shares(len(drawn)).T
-        for (name, slot, value, distribution), share in zip(drawn, shares, strict=True):
-            slot.value = Value(distribution.quantile(share), value.resolved, distribution)
+        points = sample.points(len(drawn)).T
+        for (name, slot, value, distribution), column in zip(drawn, points, strict=True):
+            slot.value = Value(distribution.quantile(column), value.resolved, distribution)
             self._shared[name] = "sample"
         return sample.model_dump()
 

@@ -25,21 +25,23 @@ class Distribution:
         """The numbers that must themselves lie in the parameter's range."""
         return np.array([value for key, value in self.numbers.items() if key != "sd"])
 
-    def quantile(self, share: Array) -> Array:
-        """Return the values that these shares of the draws stay below."""
+    def quantile(self, probability: Array) -> Array:
+        """Return the inverse of the cumulative distribution function."""
         from scipy import stats
 
         if "mean" in self.numbers:
             mean, sd = self.numbers["mean"], self.numbers["sd"]
             if self.shape == "normal":
-                return np.asarray(stats.norm.ppf(share, mean, sd))
+                return np.asarray(stats.norm.ppf(probability, mean, sd))
             variance = math.log1p((sd / mean) ** 2)
             median = mean * math.exp(-variance / 2)
-            return np.asarray(stats.lognorm.ppf(share, math.sqrt(variance), scale=median))
+            return np.asarray(stats.lognorm.ppf(probability, math.sqrt(variance), scale=median))
         low, width = self.numbers["min"], self.numbers["max"] - self.numbers["min"]
         if self.shape == "uniform":
-            return low + width * share
-        return np.asarray(stats.triang.ppf(share, (self.numbers["mode"] - low) / width, low, width))
+            return low + width * probability
+        return np.asarray(
+            stats.triang.ppf(probability, (self.numbers["mode"] - low) / width, low, width)
+        )
 
 
 class Normal(BaseModel):
@@ -106,7 +108,7 @@ class Sample(BaseModel):
     count: StrictInt = Field(ge=2, le=ceilings.AXIS_LENGTH, description="best a power of two")
     seed: StrictInt = Field(0, ge=0)
 
-    def shares(self, dimensions: int) -> Array:
+    def points(self, dimensions: int) -> Array:
         """Return scrambled Sobol points inside the unit cube, one row a draw."""
         from scipy.stats import qmc
 

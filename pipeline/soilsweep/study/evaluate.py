@@ -22,14 +22,14 @@ def evaluate(study: Study, region: Region) -> Block:
     # Solvers need at least one axis of cases, even for a study that sweeps nothing.
     shape = tuple(map(len, indices)) or (1,)
     variables = {variable.name: variable for variable in variables_of(study)}
-    boxes = list(study.alike(indices))
+    boxes = list(study.split_by_choices(indices))
     block: Block = {}
     for box in boxes:
-        picked = tuple(along[places] for along, places in zip(indices, box, strict=True))
-        for name, values in _in_cube_units(study, solve_problem(study.problem(picked))):
+        box_indices = tuple(along[places] for along, places in zip(indices, box, strict=True))
+        for name, values in _in_cube_units(study, solve_problem(study.problem(box_indices))):
             full = _shape_of(variables[name], study, shape)
             if len(boxes) == 1:
-                block[name] = _owned(values, full, variables[name].dtype)
+                block[name] = _writeable(values, full, variables[name].dtype)
             else:
                 if name not in block:
                     block[name] = np.full(full, variables[name].blank, variables[name].dtype)
@@ -40,8 +40,8 @@ def evaluate(study: Study, region: Region) -> Block:
     _blank_failures(study, indices, block)
     if study.limits:
         limits = {key: study.parameters[f"limit_{key}"] for key in study.limits}
-        spread = {key: study.spread(p.values, p.dimension, indices) for key, p in limits.items()}
-        block |= judge(study.limits, spread, block)
+        bounds = {key: study.broadcast(p.values, p.dimension, indices) for key, p in limits.items()}
+        block |= judge(study.limits, bounds, block)
     return block if region else {name: values[0, ...] for name, values in block.items()}
 
 
@@ -49,7 +49,7 @@ def _shape_of(variable: Variable, study: Study, cases: tuple[int, ...]) -> tuple
     return (*cases, *study.station_shape) if variable.field else cases
 
 
-def _owned(values: NDArray[Any], shape: tuple[int, ...], dtype: str) -> NDArray[Any]:
+def _writeable(values: NDArray[Any], shape: tuple[int, ...], dtype: str) -> NDArray[Any]:
     """Return an array that may be written to, copying a large field only if it must."""
     flags = values.flags
     if values.shape == shape and values.dtype == dtype and flags.writeable and flags.c_contiguous:
@@ -78,7 +78,7 @@ def _blank_failures(study: Study, indices: Indices, block: Block) -> None:
     status = block["status"]
     for parameter in study.parameters.values():
         if parameter.distribution is not None:
-            allowed = study.spread(parameter.allowed, parameter.dimension, indices)
+            allowed = study.broadcast(parameter.allowed, parameter.dimension, indices)
             np.copyto(status, np.int8(Status.DRAW_OUT_OF_RANGE), where=~allowed)
     failed = status != Status.OK
     if failed.any():

@@ -84,14 +84,15 @@ def _of_results(pairs: Study, exact: str) -> str:
     sentences: list[str] = []
     least = np.inf
     for output in outputs:
-        estimate, right = np.abs(block[peak_name(output)]).reshape(2, -1)
-        case = _least_safe(estimate, right)
-        if case is not None and estimate[case] / right[case] < least - 0.01:
-            least, unit = estimate[case] / right[case], unit_label(output, pairs.model.part, False)
+        estimate, reference = np.abs(block[peak_name(output)]).reshape(2, -1)
+        case = _least_safe(estimate, reference)
+        if case is not None and estimate[case] / reference[case] < least - 0.01:
+            least = estimate[case] / reference[case]
+            unit = unit_label(output, pairs.model.part, False)
             unit = "" if unit == "1" else f" {unit}"
             sentences[1:] = [
                 f"{peak_name(output)} is {_number(estimate[case])}{unit}, {_difference(least)} the "
-                f"{_number(right[case])}{unit} of {exact}"
+                f"{_number(reference[case])}{unit} of {exact}"
             ]
     if not sentences:
         return ""
@@ -103,32 +104,34 @@ def _of_results(pairs: Study, exact: str) -> str:
 def _wrong_passes(block: Block, exact: str) -> str:
     if "verdict" not in block:
         return ""
-    estimate, right = block["verdict"].reshape(2, -1)
-    count = np.sum((estimate == Verdict.PASS) & (right == Verdict.FAIL))
+    estimate, reference = block["verdict"].reshape(2, -1)
+    count = np.sum((estimate == Verdict.PASS) & (reference == Verdict.FAIL))
     if count == 0:
         return ""
-    cases = "It passes" if len(right) == 1 else f"Of these, {count} would pass"
+    cases = "It passes" if len(reference) == 1 else f"Of these, {count} would pass"
     return f" {cases}, but would fail with {exact}."
 
 
 def _of_grounds(pairs: Study, exact: str) -> str:
     """Word the difference in the ground's settlement under waves of pressure."""
     with np.errstate(all="ignore"):
-        estimate, right = (
+        estimate, reference = (
             pairs.problem((cases,)).ground.transform(_WAVENUMBERS).ravel()
             for cases in np.arange(pairs.cases).reshape(2, -1)
         )
-    wave = _least_safe(estimate, right)
+    wave = _least_safe(estimate, reference)
     if wave is None:
         return f"It cannot be compared with {exact} here."
-    difference = _difference(estimate[wave] / right[wave])
+    difference = _difference(estimate[wave] / reference[wave])
     return f"Under a wave of pressure the ground settles up to {difference} with {exact}."
 
 
-def _least_safe(estimate: Array, right: Array) -> int | None:
+def _least_safe(estimate: Array, reference: Array) -> int | None:
     """Return where the estimate falls shortest or, if it never does, where it is furthest off."""
     with np.errstate(all="ignore"):
-        ratio = np.where(np.isfinite(estimate + right) & (right > 0), estimate / right, np.nan)
+        ratio = np.where(
+            np.isfinite(estimate + reference) & (reference > 0), estimate / reference, np.nan
+        )
     if np.isnan(ratio).all():
         return None
     return int(np.nanargmin(ratio) if np.nanmin(ratio) < 0.995 else np.nanargmax(ratio))

@@ -91,14 +91,14 @@ def judge(
     values: Mapping[str, NDArray[Any]],
 ) -> dict[str, NDArray[Any]]:
     """Return the utilisations and the verdict. NaN anywhere means that there is no answer."""
-    shares = {}
+    utilisations = {}
     for key, outputs in bounded.items():
         largest = reduce(np.maximum, (np.abs(values[peak_name(output)]) for output in outputs))
         ratio = largest / limits[key]
         # A peak that is exactly at its limit passes, whichever way it was rounded.
-        shares[f"utilisation_{key}"] = np.where(np.abs(ratio - 1) < 1e-11, 1.0, ratio)
-    utilisation = reduce(np.maximum, shares.values())
-    return shares | {"utilisation": utilisation, "verdict": verdict_of(utilisation)}
+        utilisations[f"utilisation_{key}"] = np.where(np.abs(ratio - 1) < 1e-11, 1.0, ratio)
+    utilisation = reduce(np.maximum, utilisations.values())
+    return utilisations | {"utilisation": utilisation, "verdict": verdict_of(utilisation)}
 
 
 def verdict_of(utilisation: NDArray[Any]) -> NDArray[np.int8]:

@@ -1,4 +1,4 @@
-"""The model, grounds and loads of a study, as templates that arrays of cases are poured into."""
+"""The model, grounds and loads of a study, as templates built from arrays of values."""
 
 import dataclasses
 import re

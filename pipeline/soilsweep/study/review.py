@@ -20,7 +20,9 @@ from soilsweep.study.variables import variables_of
 def review(study: Study, source: Source) -> Study:
     """Check each combination of choices, and return the study with what its solvers declare."""
     everything = tuple(np.arange(size) for size in study.shape)
-    boxes = list(itertools.islice(study.alike(everything), ceilings.CHOICE_COMBINATIONS + 1))
+    boxes = list(
+        itertools.islice(study.split_by_choices(everything), ceilings.CHOICE_COMBINATIONS + 1)
+    )
     if len(boxes) > ceilings.CHOICE_COMBINATIONS:
         limit = ceilings.CHOICE_COMBINATIONS
         raise source.mistake((), f"the swept choices combine in more than {limit:,} ways")

@@ -39,8 +39,8 @@ class Parameter:
         return in_range(self.values, self.declaration)
 
     @cached_property
-    def harmless(self) -> NDArray[Any]:
-        """The values, with one that a solver can take wherever a draw is out of range."""
+    def values_in_range(self) -> NDArray[Any]:
+        """The values, with each draw that is out of range replaced by a valid placeholder."""
         if self.distribution is None:
             return self.values
         return np.where(self.allowed, self.values, self.distribution.centre.mean())
@@ -88,7 +88,9 @@ class Study:
         """Return the factor from a declared unit to the solvers'."""
         return 1.0 if self.scaled else TO_SOLVER[unit]
 
-    def spread(self, values: NDArray[Any], dimension: str | None, indices: Indices) -> NDArray[Any]:
+    def broadcast(
+        self, values: NDArray[Any], dimension: str | None, indices: Indices
+    ) -> NDArray[Any]:
         """Return values along one dimension as an array of cases."""
         shape = [1] * max(1, len(indices))
         if dimension is None:
@@ -97,7 +99,7 @@ class Study:
         shape[axis] = -1
         return values[indices[axis]].reshape(shape)
 
-    def alike(self, indices: Indices) -> Iterator[Indices]:
+    def split_by_choices(self, indices: Indices) -> Iterator[Indices]:
         """Split cases into boxes within which every choice is the same.
 
         Yields positions within `indices`.
@@ -122,7 +124,7 @@ class Study:
         """Return the problem for cases that share their choices."""
         values: dict[str, Any] = {}
         for name, parameter in self.parameters.items():
-            array = self.spread(parameter.harmless, parameter.dimension, indices)
+            array = self.broadcast(parameter.values_in_range, parameter.dimension, indices)
             if isinstance(parameter.declaration, Choice):
                 values[name] = array.ravel()[:1].tolist()[0]
             else:

@@ -7,10 +7,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from soilsweep.analysis.tables import spread
+from soilsweep.analysis.tables import broadcast
 
 
-class Piece(NamedTuple):
+class Batch(NamedTuple):
     region: dict[str, slice]  # within the view, along the dimensions of the cases
     data: xr.Dataset
     matches: xr.DataArray  # where the condition holds
@@ -19,7 +19,7 @@ class Piece(NamedTuple):
     def values(self, name: str, dimensions: Sequence[str]) -> NDArray[Any]:
         """Return a variable over `dimensions`, NaN where the condition does not hold."""
         return np.where(
-            self.kept(dimensions), spread(self.data[name], self._sizes(dimensions)), np.nan
+            self.kept(dimensions), broadcast(self.data[name], self._sizes(dimensions)), np.nan
         )
 
     def sizes_of(self, name: str, dimensions: Sequence[str]) -> NDArray[Any]:
@@ -30,7 +30,7 @@ class Piece(NamedTuple):
     def kept(self, dimensions: Sequence[str]) -> NDArray[np.bool_]:
         """Return the condition over `dimensions`. A case matches if any of its stations does."""
         matches = self.matches.any([name for name in self.matches.dims if name not in dimensions])
-        return spread(matches, self._sizes(dimensions))
+        return broadcast(matches, self._sizes(dimensions))
 
     def _sizes(self, dimensions: Sequence[str]) -> dict[str, int]:
         return {name: self.data.sizes[name] for name in dimensions}

@@ -1,4 +1,4 @@
-"""Where the share of the draws that pass crosses a level, along one parameter."""
+"""Where the probability of passing crosses a level, along one parameter."""
 
 import math
 from collections.abc import Iterator
@@ -14,22 +14,22 @@ from soilsweep.parameters import Array, Mask
 _CONFIDENCE = 0.95  # one-sided
 
 
-def draws_needed(share: float) -> int:
-    """Return the fewest draws that can show a share if they all agree, by Wilks's formula."""
-    return math.ceil(math.log(1 - _CONFIDENCE) / math.log1p(-min(share, 1 - share)))
+def draws_needed(probability: float) -> int:
+    """Return the fewest draws that can show a probability if all agree, by Wilks's formula."""
+    return math.ceil(math.log(1 - _CONFIDENCE) / math.log1p(-min(probability, 1 - probability)))
 
 
-def require_draws(share: float, count: int) -> None:
-    if count < (needed := draws_needed(share)):
+def require_draws(probability: float, count: int) -> None:
+    if count < (needed := draws_needed(probability)):
         raise UserError(
-            f"{count:,} draws cannot show a share of {share:.10g}: with {_CONFIDENCE:.0%} "
-            f"confidence that needs {needed:,} or more. Run the study with "
+            f"{count:,} draws cannot show a probability of {probability:.10g}: with "
+            f"{_CONFIDENCE:.0%} confidence that needs {needed:,} or more. Run the study with "
             f"sample: {{count: {2 ** math.ceil(math.log2(needed))}}}"
         )
 
 
-def share_crossings(
-    axis: Array, passing: Mask, values: Array, rising: Mask, share: float
+def probability_crossings(
+    axis: Array, passing: Mask, values: Array, rising: Mask, probability: float
 ) -> list[dict[str, Any]]:
     """Return a row for each crossing, with its 95% interval, or one that says why there is none.
 
@@ -39,28 +39,30 @@ def share_crossings(
     from scipy.stats import binom
 
     draws, counts = len(passing), passing.sum(axis=0)
-    needed = draws - int(draws * (1 - share) + 1e-9)
-    fewest, most = binom.ppf([TAIL, 1 - TAIL], draws, 1 - share)
+    needed = draws - int(draws * (1 - probability) + 1e-9)
+    fewest, most = binom.ppf([TAIL, 1 - TAIL], draws, 1 - probability)
     levels = needed, draws - fewest + 1, draws - most
     rows: list[dict[str, Any]] = [
         {"value": value, "low": low, "high": high, "passes": "below"}
-        for value, low, high in _falls(axis, counts, values, rising, levels)
+        for value, low, high in _downward_crossings(axis, counts, values, rising, levels)
     ] + [
         {"value": -value, "low": -high, "high": -low, "passes": "above"}
-        for value, low, high in _falls(-axis[::-1], counts[::-1], -values, ~rising, levels)
+        for value, low, high in _downward_crossings(
+            -axis[::-1], counts[::-1], -values, ~rising, levels
+        )
     ]
     if not rows:
-        if counts[0] >= needed and binom.sf(counts.min() - 1, draws, share) > 1 - _CONFIDENCE:
+        if counts[0] >= needed and binom.sf(counts.min() - 1, draws, probability) > 1 - _CONFIDENCE:
             warn(
-                f"where it says always passes, {draws:,} draws are too few to tell the chance of "
-                f"passing from {share:.10g}; soilsweep risk gives its interval"
+                f"where it says always passes, {draws:,} draws are too few to tell the probability "
+                f"of passing from {probability:.10g}; soilsweep risk gives its interval"
             )
         return [{"outcome": "always passes" if counts[0] >= needed else "never passes"}]
     outcome = "one crossing" if len(rows) == 1 else "several crossings"
     return [row | {"outcome": outcome} for row in sorted(rows, key=lambda row: row["value"])]
 
 
-def _falls(
+def _downward_crossings(
     axis: Array, counts: NDArray[Any], values: Array, rising: Mask, levels: tuple[Any, ...]
 ) -> Iterator[tuple[float, float, float]]:
     """Yield where the count first falls below a level after a grid point, then below two others."""
