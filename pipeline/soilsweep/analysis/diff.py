@@ -20,9 +20,34 @@ Row = dict[str, Any]
 def diff(a: CubeLike, b: CubeLike) -> pd.DataFrame:
     """Return a row for each input, version and variable that differs between two cubes.
 
-    A variable's row gives its largest difference, b − a, over the cases and stations that both
-    cubes have. Rows of the section "coverage" say what could not be compared. An empty table
-    means that the cubes are the same.
+    Values are compared at the cases and stations that both cubes have. `error` is not compared.
+
+    Parameters
+    ----------
+    a, b : path or xarray.Dataset
+        The two cubes, each as in `query`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        It is empty if the cubes are the same.
+
+        - `section`: "input", "version", "value", or "coverage" for what could not be compared.
+        - `name`: the key, library, variable or dimension.
+        - `a`, `b`: its value in each cube, as text; for a variable, where they differ most.
+        - `difference`, `unit`: that largest difference, b − a, and the variable's unit.
+        - `where`: the case and station of that difference, or a remark.
+
+    Raises
+    ------
+    UserError
+        If either is not a cube, or is damaged.
+
+    Examples
+    --------
+    >>> table = soilsweep.diff("results/sinkhole", "results/sinkhole_risk")
+    >>> table.set_index("name").loc["sample.count", ["a", "b"]].tolist()
+    ['nothing', '1024']
     """
     first, second = View(a), View(b)
     rows = [

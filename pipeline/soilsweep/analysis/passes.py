@@ -11,10 +11,41 @@ from soilsweep.analysis.worst import governing
 def passes(
     cube: CubeLike, *, at: At = None, where: str | None = None, limits: At = None
 ) -> pd.DataFrame:
-    """Count the cases that pass, fail or have no answer: for each limit, and for "all" together.
+    """Count the cases that pass, fail or have no answer, for each limit and for all together.
 
-    Each row also gives the highest utilisation and its case. A case without an answer never
-    passes. `query(cube, "utilisation", "verdict")` lists every case. The arguments are its own.
+    A case without an answer never passes. `query(cube, "utilisation", "verdict")` lists every case.
+
+    Parameters
+    ----------
+    cube : path or xarray.Dataset
+        A `cube.zarr`, the folder that holds one, or a Dataset from `solve` or `open_cube`.
+    at : dict, optional
+        The values to keep of each parameter, as in `query`. A station is refused.
+    where : str, optional
+        A condition that a case must meet, as in `query`.
+    limits : dict, optional
+        Limits to add or change, as in `query`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each limit, and a last one for all of them.
+
+        - `limit`: the limit's key, or "all".
+        - `pass`, `fail`, `no_answer`: the numbers of cases.
+        - `utilisation`: the highest ratio of peak to limit. A case passes up to 1.
+        - `COORDINATE [unit]`: each swept parameter, in the case of that utilisation.
+
+    Raises
+    ------
+    UserError
+        If there are no limits; and as `query` does.
+
+    Examples
+    --------
+    >>> soilsweep.passes("results/sinkhole", at={"a": 2}).round(2).tail(1)
+      limit  pass  fail  no_answer  utilisation  a [m]  k_s [MN/m^3]
+    4   all     4     2          0         1.19    2.0          10.0
     """
     return verdict_table(View(cube, at, where, limits))
 

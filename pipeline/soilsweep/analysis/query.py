@@ -18,14 +18,56 @@ def query(
     limits: At = None,
     interpolate: bool = False,
 ) -> pd.DataFrame:
-    """Return variables as a table, one row a case, or a case and a station.
+    """Return variables as a table, with a row for each case, or for each case and station.
 
-    `cube` is a path or a Dataset. `at` maps a parameter to a value ("20 MPa"), a list, or a range
-    ("10:30" or a slice). `where` is a condition such as "w > 10 mm and k_E < 2". `limits` adds
-    or changes limits. A value between grid points is an error unless `interpolate` is set, and then
-    is marked. `attrs["left_out"]` counts cases that `where` could not judge for lack of an answer.
+    Parameters
+    ----------
+    cube : path or xarray.Dataset
+        A `cube.zarr`, the folder that holds one, or a Dataset from `solve` or `open_cube`.
+    *variables : str
+        The variables to return. By default, the fields if `at` alone narrows the cube, and else
+        their peaks. With no variable, `at` or `where`, the table describes the cube instead.
+    at : dict, optional
+        The values to keep of each parameter or station: one value, a list, or a range with both
+        ends ("10:30" or a slice). A bare number is in the cube's unit; text may carry another, as
+        "20 MPa".
+    where : str, optional
+        A condition that a row must meet, such as "w > 10 mm and k_E < 2".
+    limits : dict, optional
+        Limits to add or change, one number each, such as `{"w": "10 mm"}`. A bare number is in
+        the unit of what it bounds. The study's other limits still hold.
+    interpolate : bool
+        Whether a value of `at` between grid points is interpolated linearly, and not refused.
 
-    With nothing but the cube, it returns a description of the coordinates and variables.
+    Returns
+    -------
+    pandas.DataFrame
+        `attrs["left_out"]` counts the cases that `where` could not judge for lack of an answer.
+
+        - `COORDINATE [unit]`: each swept parameter and, if a variable is a field, each station.
+        - `VARIABLE [unit]`: each variable asked for. `verdict` is in words.
+        - `status`: "ok", or why the case has no answer.
+        - `interpolated`: whether the row lies between grid points; present only if one does.
+
+        The description of a cube has a row for each coordinate and variable.
+
+        - `name`: its name.
+        - `kind`: "dimension", "along" a dimension, "field" or "per case".
+        - `unit`: its unit, which is "1" for a pure number.
+        - `what`: a coordinate's values, or a variable's meaning.
+
+    Raises
+    ------
+    UserError
+        If a name is unknown, a value is outside the cube or off its grid, or the condition cannot
+        be parsed.
+
+    Examples
+    --------
+    >>> soilsweep.query("results/sinkhole", "w_peak", at={"a": 2, "k_s": [20, 30]}).round(1)
+       a [m]  k_s [MN/m^3]  w_peak [mm] status
+    0    2.0          20.0         12.4     ok
+    1    2.0          30.0          8.9     ok
     """
     view = View(cube, at, where, limits, interpolate)
     if not (variables or at or where):

@@ -30,14 +30,52 @@ def risk(
     at: At = None,
     limits: At = None,
 ) -> pd.DataFrame:
-    """Return a row for each combination of the dimensions other than `sample`.
+    """Return percentiles and the probability of passing, over the draws of a sampled study.
 
-    `pass` is the probability of passing all limits and `pass_w` that of passing one, each with the
-    `_low` and `_high` ends of its 95% Clopper-Pearson interval. A draw without an answer does not
-    pass. Percentiles (`w_peak_p95`) are those of `variables`, a field meaning the size of its
-    peak. `left_out` counts the draws without an answer, which rank as worse than every number.
-    Those that overturn, lose all support or settle without bound (`collapsed`) are infinite, and
-    a percentile that falls among the others is NaN. The rest is as in `query`.
+    A draw without an answer does not pass, and ranks as worse than every number. In a percentile,
+    one that collapses is infinite, and any other is NaN.
+
+    Parameters
+    ----------
+    cube : path or xarray.Dataset
+        A `cube.zarr`, the folder that holds one, or a Dataset from `solve` or `open_cube`.
+    *variables : str
+        The variables whose percentiles are wanted. A field means the size of its peak, unless `at`
+        fixes one station. By default, the utilisation, or else every peak.
+    percentiles : float or list of float
+        From 0 to 100.
+    at : dict, optional
+        The values to keep of each parameter or station, as in `query`.
+    limits : dict, optional
+        Limits to add or change, as in `query`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each combination of the dimensions other than `sample`.
+
+        - `COORDINATE [unit]`: each swept parameter that is not drawn.
+        - `pass`, `pass_low`, `pass_high`: with limits, the probability of passing all of them, from
+          0 to 1, and the ends of its 95% Clopper-Pearson interval.
+        - `pass_LIMIT`, `pass_LIMIT_low`, `pass_LIMIT_high`: with two or more limits, the same for
+          each.
+        - `VARIABLE_pPERCENTILE [unit]`: each percentile of each variable, as "w_peak_p95 [mm]".
+        - `draws`: the number of draws.
+        - `left_out`: the number of them without an answer.
+        - `collapsed`: the number of those that overturn, lose all support or settle without bound.
+
+    Raises
+    ------
+    UserError
+        If the study is not sampled, or a percentile is out of range, or is below 5 or above 95
+        with not one draw expected beyond it; and as `query` does.
+
+    Examples
+    --------
+    >>> table = soilsweep.risk("results/sinkhole_risk", "w", percentiles=95, at={"a": 2})
+    >>> table[["pass", "w_peak_p95 [mm]"]].round(2)
+       pass  w_peak_p95 [mm]
+    0  0.86            13.66
     """
     tables = risk_tables(
         View(cube, at, limits=limits), variables, np.atleast_1d(percentiles).tolist()

@@ -27,16 +27,55 @@ class NothingVariesError(UserError):
 def sensitivity(
     cube: CubeLike, variable: str | None = None, *, at: At = None, limits: At = None
 ) -> pd.DataFrame:
-    """Return each parameter's first-order and total share of a variable's variance.
+    """Return the Sobol indices: the fraction of a variable's variance that each parameter explains.
 
-    A field means the size of its peak; the default is the utilisation, or else the first field. The
-    first-order share is what a parameter explains alone, and the total adds its interactions.
+    On a grid they are exact, with every case weighing the same. For a sampled study they are
+    quasi-Monte Carlo estimates from new solves, and a swept axis that `at` does not fix counts as
+    one more uncertain input. If some draws collapse, or a few govern the variance, the indices are
+    those of the ranks, with a warning.
 
-    On a grid the shares are exact, with every case weighing the same. For a sampled study they
-    are Sobol indices with 95% intervals, from new solves; a swept axis that `at` does not fix
-    counts as one more uncertain input. If some draws collapse or a few govern the variance, the
-    indices are those of the ranks, with a warning; `attrs["ranks"]` says so too. `left_out` counts
-    the cases, or sets of draws, that could not be used. The other arguments are those of `query`.
+    Parameters
+    ----------
+    cube : path or xarray.Dataset
+        A `cube.zarr`, the folder that holds one, or a Dataset from `solve` or `open_cube`.
+    variable : str, optional
+        A field means the size of its peak, unless `at` fixes one station. By default, the
+        utilisation, or else the first field.
+    at : dict, optional
+        The values to keep of each parameter or station, as in `query`.
+    limits : dict, optional
+        Limits to add or change, as in `query`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each parameter that varies, the largest `total` first. Indices are pure numbers
+        from 0 to 1. `attrs["variable"]` names the variable and, for a sampled study,
+        `attrs["ranks"]` says whether its ranks were used.
+
+        - `parameter`: its name.
+        - `first_order`: the fraction of the variance that it explains alone.
+        - `total`: the same, with its interactions.
+        - `left_out`: the number of cases without a finite answer or, for a sampled study, of sets
+          of draws without an answer.
+
+        For a sampled study, there are also:
+
+        - `first_order_low`, `first_order_high`, `total_low`, `total_high`: the ends of the
+          bootstrapped 95% intervals.
+
+    Raises
+    ------
+    UserError
+        If nothing is swept, the variable does not vary, or `at` selects among the draws; and as
+        `query` does.
+
+    Examples
+    --------
+    >>> soilsweep.sensitivity("results/sinkhole", "M").round(2)
+      parameter  first_order  total  left_out
+    0         a         0.83   0.85         0
+    1       k_s         0.15   0.17         0
     """
     return sensitivity_with_warning(View(cube, at, limits=limits), variable)
 

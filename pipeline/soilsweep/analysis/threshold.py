@@ -24,17 +24,62 @@ _LEAST_INTERVALS = 12
 def threshold(
     cube: CubeLike, parameter: str, *, at: At = None, limits: At = None, share: float | None = None
 ) -> pd.DataFrame:
-    """Return the `parameter` at which the utilisation is 1, for each combination of the rest.
+    """Return the value of a parameter at which the utilisation is 1, for each case of the rest.
 
-    Crossings are bracketed on the cube and refined with the solver; the value returned passes.
-    `passes` says on which side of it the cases pass, and `governed_by` names the limit. `outcome`
-    is "one crossing", "several crossings" (a row each), "always passes", "never passes" or
-    "no answer". An axis of fewer than 12 steps is first divided into that many or more; two
-    crossings within one step cannot be seen.
+    Crossings are bracketed on the cube and refined with the solver; the value returned passes. An
+    axis of fewer than 12 steps is first divided into 12 or more. Two crossings within one step
+    cannot be seen.
 
-    For a sampled study, `share` (such as 0.95) gives instead the value at which that share of
-    the draws pass, with its 95% confidence interval. A share that the draws are too few to show
-    is refused. The other arguments are those of `query`.
+    Parameters
+    ----------
+    cube : path or xarray.Dataset
+        A `cube.zarr`, the folder that holds one, or a Dataset from `solve` or `open_cube`.
+    parameter : str
+        The swept number to solve for. It must be a dimension with two or more finite values.
+    at : dict, optional
+        The values to keep of each parameter, as in `query`. A station is refused.
+    limits : dict, optional
+        Limits to add or change, as in `query`.
+    share : float, optional
+        For a sampled study, a probability of passing between 0 and 1, such as 0.95. The value
+        returned is then the one at which this fraction of the draws pass.
+
+    Returns
+    -------
+    pandas.DataFrame
+        For each combination of the other dimensions, a row for each crossing, or one row if there
+        is none.
+
+        - `COORDINATE [unit]`: each other swept parameter; with `share`, each that is not drawn.
+        - `PARAMETER [unit]`: the value at the crossing, or NaN if there is none.
+        - `passes`: "below" or "above", the side of that value on which the cases pass.
+        - `outcome`: "one crossing", "several crossings", "always passes", "never passes" or,
+          without `share`, "no answer".
+
+        Without `share`, there are also:
+
+        - `governed_by`: the key of the limit that is reached, or "no answer beyond".
+        - `left_out`: the number of the cube's values along the parameter that have no answer.
+
+        With `share`, there are also:
+
+        - `PARAMETER_low [unit]`, `PARAMETER_high [unit]`: the ends of the value's 95% confidence
+          interval. An end beyond the range swept is NaN.
+        - `share`: the probability that was asked for.
+        - `no_answer`: the number of draws that lack an answer at any of the cube's values.
+
+    Raises
+    ------
+    UserError
+        If there are no limits, `parameter` is no such dimension, the study has too few draws to
+        show `share`, or the solver no longer agrees with the cube; and as `query` does.
+
+    Examples
+    --------
+    >>> soilsweep.threshold("results/sinkhole", "a", at={"k_s": [20, 30]}).round(2)
+       k_s [MN/m^3]  a [m] passes governed_by       outcome  left_out
+    0          20.0   2.04  below           M  one crossing         0
+    1          30.0   2.35  below           M  one crossing         0
     """
     return pd.concat(
         list(threshold_tables(View(cube, at, limits=limits), parameter, share)), ignore_index=True

@@ -26,11 +26,50 @@ def worst(
 ) -> pd.DataFrame:
     """Return each variable's maximum and minimum, with the parameters that govern.
 
-    They are taken over every dimension but those in `by`; or, instead, over those in `over` and
-    the stations. `by` a station gives an envelope. Otherwise a field's true extremes are used,
-    also between the stations, unless `at` or `where` narrows the stations. Where a field jumps
-    at a station, both sides count. The column `left_out` counts the cases without an answer. The
-    other arguments are those of `query`.
+    A field's true extremes are used, also between the stations, unless `by`, `at` or `where` names
+    the stations. Where a field jumps at a station, both sides count.
+
+    Parameters
+    ----------
+    cube : path or xarray.Dataset
+        A `cube.zarr`, the folder that holds one, or a Dataset from `solve` or `open_cube`.
+    *variables : str
+        The variables to search. By default, every field that has a peak.
+    by : str or list of str, optional
+        The dimensions to keep; all others are searched. A station gives an envelope.
+    over : str or list of str, optional
+        Instead of `by`, the dimensions to search, besides the stations; all others are kept.
+    at : dict, optional
+        The values to keep of each parameter or station, as in `query`.
+    where : str, optional
+        A condition that a case must meet, as in `query`.
+    limits : dict, optional
+        Limits to add or change, as in `query`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Two rows for each variable and each combination of the dimensions that are kept.
+
+        - `variable`: its name.
+        - `extreme`: "max" or "min".
+        - `value`, `unit`: the extreme, with its sign, and its unit.
+        - `COORDINATE [unit]`: before `value`, each dimension kept; after it, the governing case
+          and the place. The place of a true extreme is NaN unless that extreme is the case's peak.
+        - `left_out`: the number of cases without an answer.
+
+    Raises
+    ------
+    UserError
+        If both `by` and `over` are given, or a variable does not vary along a station in `by`; and
+        as `query` does.
+
+    Examples
+    --------
+    >>> soilsweep.worst("results/sinkhole", "M").round(1)
+      variable extreme   value  unit  a [m]  k_s [MN/m^3]  x [m]  left_out
+    0        M     max  3128.6  kN*m    4.0          10.0    0.0         0
+    1        M     min  -762.2  kN*m    4.0          80.0    NaN         0
     """
     return extremes_table(View(cube, at, where, limits), variables, _listed(by), _listed(over))
 

@@ -27,17 +27,39 @@ def inhomogeneity(
     n: ArrayLike | None = None,
     profile: Mapping[str, ArrayLike] | None = None,
 ) -> Array:
-    """Return e(R) = R⁻³ ∫ E(z) z² dz over 0 < z < R, in MPa: formula (6).
+    """Return e(R) = R⁻³ ∫ E(z) z² dz over 0 < z < R: formula (6).
 
     For the power law, e = E_0 / 3 + E_n Rⁿ / (n + 3). Give either its three numbers or a profile.
 
-    Args:
-        R: distance from the force, in m, 0 or more.
-        E_0: modulus at the surface, in MPa, 0 or more.
-        E_n: gain in modulus over the first metre, in MPa, 0 or more.
-        n: power of depth, 0 or more.
-        profile: the columns `depth`, in m, and `E`, in MPa. E is linear between rows and
-            constant outside them, and jumps where a depth is repeated.
+    Parameters
+    ----------
+    R : array_like
+        The distance from the force, in m, 0 or more.
+    E_0 : array_like, optional
+        The modulus at the surface, in MPa, 0 or more.
+    E_n : array_like, optional
+        The gain in modulus over the first metre, in MPa, 0 or more.
+    n : array_like, optional
+        The power of depth, 0 or more.
+    profile : dict, optional
+        The columns `depth`, in m, and `E`, in MPa. E is linear between rows and constant outside
+        them, and jumps where a depth is repeated.
+
+    Returns
+    -------
+    numpy.ndarray
+        e, in MPa.
+
+    Raises
+    ------
+    UserError
+        If an argument is outside its range, or if both or neither of a power law and a profile are
+        given.
+
+    Examples
+    --------
+    >>> graded.inhomogeneity([0, 1, 2], E_0=6, E_n=8, n=1)
+    array([2., 4., 6.])
     """
     given = [value is not None for value in (E_0, E_n, n)]
     if profile is None and all(given):
@@ -54,16 +76,36 @@ def inhomogeneity(
 
 
 def near_asymptote(r: ArrayLike, *, E_0: ArrayLike, nu: ArrayLike, P: ArrayLike = 1) -> Array:
-    """Return the settlement close to a force, in mm: w = P (1 − ν²) / (π E_0 r).
+    """Return the settlement close to a force: w = P (1 − ν²) / (π E_0 r).
 
     This is Boussinesq's kernel for the modulus at the surface. For n > 0 the Aleinikov-Snitko
     kernel lies below it, and their ratio tends to 1 for r ≪ Q = ((n + 3) E_0 / (3 E_n))^(1/n).
 
-    Args:
-        r: distance from the force, in m, 0 or more. The result is infinite at 0.
-        E_0: modulus at the surface, in MPa, above 0.
-        nu: Poisson's ratio, above −1 and at most 0.5.
-        P: the force, in kN.
+    Parameters
+    ----------
+    r : array_like
+        The distance from the force, in m, 0 or more.
+    E_0 : array_like
+        The modulus at the surface, in MPa, above 0.
+    nu : array_like
+        Poisson's ratio, above −1 and at most 0.5.
+    P : array_like
+        The force, in kN.
+
+    Returns
+    -------
+    numpy.ndarray
+        The settlement w, in mm. It is infinite at r = 0.
+
+    Raises
+    ------
+    UserError
+        If an argument is outside its range.
+
+    Examples
+    --------
+    >>> graded.near_asymptote([0.1, 1], E_0=6, nu=0.3, P=100).round(2)
+    array([48.28,  4.83])
     """
     return _asymptote(r, "E_0", E_0, 0, nu, P)
 
@@ -71,17 +113,38 @@ def near_asymptote(r: ArrayLike, *, E_0: ArrayLike, nu: ArrayLike, P: ArrayLike 
 def far_asymptote(
     r: ArrayLike, *, E_n: ArrayLike, n: ArrayLike, nu: ArrayLike, P: ArrayLike = 1
 ) -> Array:
-    """Return the settlement far from a force, in mm: w = P (1 − ν²) / (π (n + 1) E_n r^(n+1)).
+    """Return the settlement far from a force: w = P (1 − ν²) / (π (n + 1) E_n r^(n+1)).
 
     This is formula (16), the Aleinikov-Snitko kernel for E_0 = 0. For E_0 > 0 and n > 0 the kernel
     lies below it, and their ratio tends to 1 for r ≫ Q = ((n + 3) E_0 / (3 E_n))^(1/n).
 
-    Args:
-        r: distance from the force, in m, 0 or more. The result is infinite at 0.
-        E_n: gain in modulus over the first metre, in MPa, above 0.
-        n: power of depth, 0 or more.
-        nu: Poisson's ratio, above −1 and at most 0.5.
-        P: the force, in kN.
+    Parameters
+    ----------
+    r : array_like
+        The distance from the force, in m, 0 or more.
+    E_n : array_like
+        The gain in modulus over the first metre, in MPa, above 0.
+    n : array_like
+        The power of depth, 0 or more.
+    nu : array_like
+        Poisson's ratio, above −1 and at most 0.5.
+    P : array_like
+        The force, in kN.
+
+    Returns
+    -------
+    numpy.ndarray
+        The settlement w, in mm. It is infinite at r = 0.
+
+    Raises
+    ------
+    UserError
+        If an argument is outside its range.
+
+    Examples
+    --------
+    >>> graded.far_asymptote([5, 10], E_n=8, n=1, nu=0.3, P=100).round(4)
+    array([0.0724, 0.0181])
     """
     return _asymptote(r, "E_n", E_n, n, nu, P)
 

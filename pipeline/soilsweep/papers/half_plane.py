@@ -41,17 +41,39 @@ def normal_flexure(
     E_bar: ArrayLike,
     alpha_0: ArrayLike = 1,
 ) -> Array:
-    """Return the flexure function W, in mm, under the normal stress σ0 sin(πx / L).
+    """Return the flexure function W under the normal stress σ0 sin(πx / L).
 
     W = 12 σ0 L⁴ / (α0 π⁴ Ē h³) sin(πx / L): formula (13), with Ē where it prints E.
 
-    Args:
-        x: position, in m.
-        sigma_0: amplitude of the normal stress, in kPa.
-        L: half of the wavelength, in m, above 0.
-        h: the depth that normalises z, in m, above 0.
-        E_bar: E / (1 − ν²), in MPa, above 0.
-        alpha_0: α(0), not 0.
+    Parameters
+    ----------
+    x : array_like
+        The position, in m.
+    sigma_0 : array_like
+        The amplitude of the normal stress, in kPa.
+    L : array_like
+        Half of the wavelength, in m, above 0.
+    h : array_like
+        The depth that normalises z, in m, above 0.
+    E_bar : array_like
+        E / (1 − ν²), in MPa, above 0.
+    alpha_0 : array_like
+        α(0), dimensionless and not 0.
+
+    Returns
+    -------
+    numpy.ndarray
+        W, in mm.
+
+    Raises
+    ------
+    UserError
+        If an argument is outside its range.
+
+    Examples
+    --------
+    >>> half_plane.normal_flexure([0, 5], sigma_0=100, L=10, h=3, E_bar=20).round(1)
+    array([  0. , 228.1])
     """
     L, h, E_bar = _positive(L=L, h=h, E_bar=E_bar)
     amplitude = np.asarray(sigma_0) * 12 * L**4 / (_divisor("alpha_0", alpha_0) * E_bar * h**3)
@@ -67,18 +89,40 @@ def tangential_flexure(
     E_bar: ArrayLike,
     beta_0: ArrayLike = 1,
 ) -> Array:
-    """Return the flexure function W, in mm, under the shear stress τ0 cos(πx / L).
+    """Return the flexure function W under the shear stress τ0 cos(πx / L).
 
     W = −12 τ0 L³ / (β0 π³ Ē h²) sin(πx / L): formula (14), with Ē where it prints E. Under both
     loads in the ratio that α0 and β0 set, this equals `normal_flexure`: do not add the two.
 
-    Args:
-        x: position, in m.
-        tau_0: amplitude of the shear stress, in kPa.
-        L: half of the wavelength, in m, above 0.
-        h: the depth that normalises z, in m, above 0.
-        E_bar: E / (1 − ν²), in MPa, above 0.
-        beta_0: ψ(0), not 0.
+    Parameters
+    ----------
+    x : array_like
+        The position, in m.
+    tau_0 : array_like
+        The amplitude of the shear stress, in kPa.
+    L : array_like
+        Half of the wavelength, in m, above 0.
+    h : array_like
+        The depth that normalises z, in m, above 0.
+    E_bar : array_like
+        E / (1 − ν²), in MPa, above 0.
+    beta_0 : array_like
+        ψ(0), dimensionless and not 0.
+
+    Returns
+    -------
+    numpy.ndarray
+        W, in mm.
+
+    Raises
+    ------
+    UserError
+        If an argument is outside its range.
+
+    Examples
+    --------
+    >>> half_plane.tangential_flexure([0, 5], tau_0=-106.1, L=10, h=3, E_bar=20).round(1)
+    array([  0. , 228.1])
     """
     L, h, E_bar = _positive(L=L, h=h, E_bar=E_bar)
     amplitude = np.asarray(tau_0) * 12 * L**3 / (_divisor("beta_0", beta_0) * E_bar * h**2)
@@ -99,13 +143,35 @@ def distribution(
     δ = (C1 + C2 z0) exp(−k z0), with C1 = ((1 − ν) β0 + 2kν α0) / (12 (1 + ν)²) and
     C2 = k (k α0 − β0) / (12 (1 + ν)): formulas (17) and (18).
 
-    Args:
-        z_0: z / h, 0 or more.
-        k: πh / L, above 0.
-        nu: Poisson's ratio, above −1 and below 1.
-        alpha_0: α(0); 0 under a tangential load alone.
-        beta_0: ψ(0); 0 under a normal load alone.
-        derivative: how many times δ is differentiated with respect to z0.
+    Parameters
+    ----------
+    z_0 : array_like
+        z / h, 0 or more.
+    k : array_like
+        πh / L, above 0.
+    nu : array_like
+        Poisson's ratio, above −1 and below 1.
+    alpha_0 : array_like
+        α(0), which is 0 under a tangential load alone.
+    beta_0 : array_like
+        ψ(0), which is 0 under a normal load alone.
+    derivative : int
+        How many times δ is differentiated with respect to z0, from 0 to 99.
+
+    Returns
+    -------
+    numpy.ndarray
+        δ, or its derivative.
+
+    Raises
+    ------
+    UserError
+        If an argument is outside its range.
+
+    Examples
+    --------
+    >>> half_plane.distribution([0, 1], k=1, nu=0.3, alpha_0=1, beta_0=0).round(4)
+    array([0.0296, 0.0345])
     """
     (k,) = _positive(k=k)
     z_0, nu, alpha_0, beta_0 = (np.asarray(value, float) for value in (z_0, nu, alpha_0, beta_0))
@@ -120,9 +186,38 @@ def distribution(
 def displacement_distributions(
     z_0: ArrayLike, *, k: ArrayLike, nu: ArrayLike, alpha_0: ArrayLike, beta_0: ArrayLike
 ) -> tuple[Array, Array]:
-    """Return φ and f, the distributions of u and w with depth. Arguments as in `distribution`.
+    """Return the distributions of the displacements with depth. All is dimensionless.
 
     φ = (1 + ν) / (1 − ν) δ′ and f = δ″ − 2k² δ / (1 − ν): formula (9).
+
+    Parameters
+    ----------
+    z_0 : array_like
+        z / h, 0 or more.
+    k : array_like
+        πh / L, above 0.
+    nu : array_like
+        Poisson's ratio, above −1 and below 1.
+    alpha_0 : array_like
+        α(0), which is 0 under a tangential load alone.
+    beta_0 : array_like
+        ψ(0), which is 0 under a normal load alone.
+
+    Returns
+    -------
+    tuple of numpy.ndarray
+        φ and f, the distributions of u and w.
+
+    Raises
+    ------
+    UserError
+        If an argument is outside its range.
+
+    Examples
+    --------
+    >>> phi, f = half_plane.displacement_distributions([0, 1], k=1, nu=0.3, alpha_0=1, beta_0=0)
+    >>> f.round(4)
+    array([-0.1832, -0.1112])
     """
     delta = _derivatives(z_0, k, nu, alpha_0, beta_0)
     k, nu = np.asarray(k), np.asarray(nu)
@@ -132,9 +227,38 @@ def displacement_distributions(
 def stress_distributions(
     z_0: ArrayLike, *, k: ArrayLike, nu: ArrayLike, alpha_0: ArrayLike, beta_0: ArrayLike
 ) -> tuple[Array, Array, Array]:
-    """Return ψ′, ψ and α, the distributions of σ_x, τ_xz and σ_z. Arguments as in `distribution`.
+    """Return the distributions of the stresses with depth. All is dimensionless.
 
     ψ = 12 (δ + ν δ″ / k²) and α = 12 (δ‴ − (2 + ν) k² δ′) / k⁴: formula (10).
+
+    Parameters
+    ----------
+    z_0 : array_like
+        z / h, 0 or more.
+    k : array_like
+        πh / L, above 0.
+    nu : array_like
+        Poisson's ratio, above −1 and below 1.
+    alpha_0 : array_like
+        α(0), which is 0 under a tangential load alone.
+    beta_0 : array_like
+        ψ(0), which is 0 under a normal load alone.
+
+    Returns
+    -------
+    tuple of numpy.ndarray
+        ψ′, ψ and α, the distributions of σ_x, τ_xz and σ_z.
+
+    Raises
+    ------
+    UserError
+        If an argument is outside its range.
+
+    Examples
+    --------
+    >>> *_, alpha = half_plane.stress_distributions([0, 1], k=1, nu=0.3, alpha_0=1, beta_0=0)
+    >>> alpha.round(4)
+    array([1.    , 0.7358])
     """
     delta = _derivatives(z_0, k, nu, alpha_0, beta_0)
     k, nu = np.asarray(k), np.asarray(nu)

@@ -25,11 +25,43 @@ def plot(
     limits: At = None,
     output: str | os.PathLike[str] | None = None,
 ) -> Figure:
-    """Return a matplotlib figure of a variable, and write it to `output` (.png, .svg or .pdf).
+    """Draw a variable along the one or two dimensions that `at` leaves.
 
-    `at` must leave one or two dimensions. One gives a line. Two give a line for each value of
-    `by`, or of a short dimension, and else a map. With `x` a swept parameter, a field means its
-    peak. The other arguments are those of `query`.
+    One dimension gives a line. Two give a line for each value of `by`, or of a short dimension, and
+    else a map; two stations give contours.
+
+    Parameters
+    ----------
+    cube : path or xarray.Dataset
+        A `cube.zarr`, the folder that holds one, or a Dataset from `solve` or `open_cube`.
+    variable : str
+        The variable to draw, in the cube's unit. With `x` a swept parameter, a field means its
+        peak, unless `at` fixes one station or `by` is a station.
+    x : str, optional
+        The dimension along the horizontal axis. By default, a station if one varies.
+    by : str, optional
+        The dimension with a line for each value, up to 30.
+    at : dict, optional
+        The values to keep of each parameter or station, as in `query`.
+    limits : dict, optional
+        Limits to add or change, as in `query`.
+    output : path, optional
+        A .png, .svg or .pdf file to write.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure, whether or not it was written.
+
+    Raises
+    ------
+    UserError
+        If no dimension is left, or more than two, or `output` is of another kind; and as `query`
+        does.
+
+    Examples
+    --------
+    >>> figure = soilsweep.plot("results/sinkhole", "w", by="k_s", at={"a": 2}, output="w.png")
     """
     figure = plot_view(View(cube, at, limits=limits), variable, x, by)
     if output is not None:

@@ -21,8 +21,43 @@ if TYPE_CHECKING:
 def solve(study: StudyLike) -> "xr.Dataset":
     """Solve a study in memory, and return the Dataset that `soilsweep run` would store.
 
-    `study` is the path of a study file, or a dict with the same keys. A mistake in it, or a
-    result too large for the free memory, raises `UserError`.
+    Parameters
+    ----------
+    study : path or dict
+        A study file, or a dict with the same keys. A bare number is in its key's unit: m, kN, kPa,
+        MPa for moduli, mm for settlement. Text may carry another, as "30 GPa".
+
+    Returns
+    -------
+    xarray.Dataset
+        Its dimensions are the swept parameters, then the stations. A case without an answer is NaN.
+        Each variable gives its unit in the attribute `units`.
+
+        - `OUTPUT`: each output of the model, such as `w` in mm or `M` in kN·m.
+        - `FIELD_min`, `FIELD_max`: a field's extremes over the whole structure, in its unit.
+        - `FIELD_peak`: whichever of the two is larger in size, with its sign.
+        - `FIELD_peak_STATION`: the place of that peak, in the station's unit.
+        - `utilisation_LIMIT`, `utilisation`: with limits, the ratio of the peak's size to each
+          limit, and the largest of these ratios.
+        - `verdict`: with limits, 0 for no answer, 1 for a pass and 2 for a failure.
+        - `error`: the estimated numerical error, relative to each field's peak.
+        - `status`: 1 if the case has an answer, and else the code of the reason.
+
+    Raises
+    ------
+    UserError
+        If the study has a mistake, or the result would not fit in the free memory.
+
+    Examples
+    --------
+    >>> cube = soilsweep.solve({
+    ...     "model": {"type": "beam", "EI": 1e5, "width": 1},
+    ...     "ground": {"type": "winkler", "k_s": [10, 20, 40]},
+    ...     "loads": [{"type": "point", "P": 100}],
+    ...     "at": {"x": [0, 1, 2]},
+    ... })
+    >>> cube.w_peak.values.round(2)
+    array([1.99, 1.18, 0.7 ])
     """
     import xarray as xr
 

@@ -31,10 +31,28 @@ class _CheckedStore(LocalStore):
 
 
 def open_cube(path: str | os.PathLike[str]) -> xr.Dataset:
-    """Open a stored cube lazily, as dask arrays.
+    """Open a stored cube lazily, and check each chunk against its checksum as it is read.
 
-    `path` is a `cube.zarr` or the study folder that holds one. Reading a chunk that is missing or
-    fails its checksum raises `UserError`.
+    Parameters
+    ----------
+    path : path
+        A `cube.zarr`, or the folder that holds one.
+
+    Returns
+    -------
+    xarray.Dataset
+        The variables that `solve` returns, as dask arrays.
+
+    Raises
+    ------
+    UserError
+        If there is no cube, or its metadata is damaged. A missing or damaged chunk raises it
+        later, when it is read.
+
+    Examples
+    --------
+    >>> soilsweep.open_cube("results/sinkhole").w.dims
+    ('a', 'k_s', 'x')
     """
     return open_checked(path, chunks={})
 
