@@ -50,13 +50,13 @@ def solve(study: StudyLike) -> "xr.Dataset":
 
     Examples
     --------
-    >>> cube = soilsweep.solve({
+    >>> study = {
     ...     "model": {"type": "beam", "EI": 1e5, "width": 1},
     ...     "ground": {"type": "winkler", "k_s": [10, 20, 40]},
     ...     "loads": [{"type": "point", "P": 100}],
     ...     "at": {"x": [0, 1, 2]},
-    ... })
-    >>> cube.w_peak.values.round(2)
+    ... }
+    >>> soilsweep.solve(study).w_peak.values.round(2)
     array([1.99, 1.18, 0.7 ])
     """
     import xarray as xr
