@@ -1,0 +1,76 @@
+"""Draw the pictures of gallery.md from a folder with every example's results.
+
+`make gallery` runs it, as: python docs/write_gallery.py RESULTS
+"""
+
+import io
+import sys
+from functools import partial
+from pathlib import Path
+
+from PIL import Image
+
+from soilsweep import plot
+from soilsweep.analysis.view import View
+from soilsweep.report import drawing, style
+from soilsweep.report.charts import design_chart
+
+INCHES, DPI, COLOURS = (6.25, 4), 120, 192
+
+
+def design(cube, parameter, at=None, probability=None):
+    return design_chart(View(cube, at), parameter, probability)
+
+
+@style.look()
+def with_confidence_band(cube, variable, by):
+    names = [variable, f"{variable}_low", f"{variable}_high"]
+    data = View(cube).load(names)
+    figure, (axes,) = style.panels(1, "From levelling readings, with 95% confidence bands")
+    drawing.lines(axes, data[variable], "x", by, (data[names[1]], data[names[2]]))
+    style.legend(figure)
+    return figure
+
+
+def plotted(variable, by=None, **at):
+    return partial(plot, variable=variable, by=by, at=at)
+
+
+PICTURES = {
+    "raft": partial(design, parameter="E_z", at={"depth": [0, 3, 6, 9]}),
+    "layered_raft": plotted("w_peak", "clay_thickness", fill_thickness=2),
+    "column_group": plotted("p", thickness=0.4, E_z=90),
+    "plate_paper": plotted("w", "depth", k_E=5, embedment="buried"),
+    "sinkhole": partial(design, parameter="a"),
+    "sinkhole_risk": partial(design, parameter="a", probability=0.95),
+    "lift_off": plotted("p", "tension", k_s=40, wind_M=2000),
+    "grounds_compared": plotted("M", "ground", height=0.9),
+    "void_paper": plotted("w", "k1", a=0.5, void_edge="cut"),
+    "assumed_reaction": plotted("p", "k", k=[0, 0.5, 1], phi=30),
+    "measured_beam": partial(with_confidence_band, variable="M", by="degree"),
+    "graded_elastic": plotted("w", "theory", E_n=2, n=1, nu=0.5),
+    "graded_kernel": plotted("w", "n", E_n=8, theory="snitko"),
+    "klein_snitko": plotted("w", "theory", n=0.5),
+    "stress_bulbs": plotted("sigma_z", k_E=3),
+    "half_plane_paper": plotted("sigma_z", plane="stress", E_z=18.2),
+}
+
+
+@style.look()
+def save_with_palette(figure, path):
+    """Write a PNG with a palette, to keep the repository small."""
+    figure.set_size_inches(INCHES)
+    full = io.BytesIO()
+    figure.savefig(full, format="png", dpi=DPI)
+    image = Image.open(full).convert("RGB")
+    image.quantize(COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+        path, optimize=True
+    )
+
+
+if __name__ == "__main__":
+    (results,) = sys.argv[1:]
+    folder = Path(__file__).with_name("gallery")
+    folder.mkdir(exist_ok=True)
+    for name, draw in PICTURES.items():
+        save_with_palette(draw(Path(results, name)), folder / f"{name}.png")
