@@ -3,7 +3,7 @@ PYTHON312 ?= python3.12
 CORES ?= all
 BIN := .venv/bin
 
-.PHONY: results test test-long test-package lint bench reference lock
+.PHONY: results test test-long test-package lint bench reference gallery lock
 
 results: .venv/installed  # run the studies in config/config.yaml
 	$(BIN)/snakemake --cores $(CORES) --quiet all
@@ -26,9 +26,14 @@ lint: .venv/installed
 bench: .venv/peers .venv-ebbef2p
 	PYTHONPATH=tests $(BIN)/python -m benchmarks $(ROWS)
 
-reference: .venv/installed  # after a change to any declaration
+reference: .venv/installed  # after a change to a declaration or a public docstring
 	$(BIN)/soilsweep schema > pipeline/soilsweep/study.schema.json
 	$(BIN)/python docs/write_reference.py < pipeline/soilsweep/study.schema.json > docs/reference.md
+	$(BIN)/python docs/write_python_reference.py > docs/python.md
+
+gallery: .venv/installed  # the pictures of docs/gallery.md
+	$(BIN)/soilsweep run config/studies/*.yaml
+	$(BIN)/python docs/write_gallery.py results
 
 lock:  # needs uv
 	uv pip compile pyproject.toml --extra cluster --extra dev --universal --python-version 3.11 \

@@ -46,9 +46,11 @@ def _measure(folder, cases):
     )
     at = {"k_E": 5, "nu": 0.2, "depth": 5}
     query = best_time(lambda: soilsweep.query(out / "study", "w", at=at), 7)
-    (plan,) = out.glob(".soilsweep/study/*/study.json")
+    (log,) = out.glob(".soilsweep/study/*/plan.log")
     planning = best_time(
-        lambda: python("-m", "soilsweep.workflow.jobs", "plan", plan, folder / "done"),
+        lambda: python(
+            "-m", "soilsweep.workflow.jobs", log.with_suffix(".json"), log, "plan", path
+        ),
         before=lambda: _unpublish(out),
     )
     page = (out / "study/report.html").stat().st_size / 1e6
@@ -76,11 +78,7 @@ def _peak_memory(words):
                 ]
                 held = re.search(r"VmHWM:\s+(\d+)", Path(f"/proc/{process.pid}/status").read_text())
                 if flag == "-m" and held:
-                    rule = (
-                        rest[0]
-                        if module.endswith("jobs")
-                        else module.replace("soilsweep.workflow.engine", "snakemake")
-                    )
+                    rule = rest[2] if module.endswith("jobs") else module
                     peaks[rule] = max(peaks.get(rule, 0), int(held[1]) * 1024 / 1e6)
         time.sleep(0.01)
     assert run.returncode == 0

@@ -125,5 +125,5 @@ def stored(study, folder):
 
 def snakemake(*flags, cwd, environment=None, status=0):
     """Run plain Snakemake, and return all that it printed."""
-    words = (*flags, "--cores", "2")
+    words = ("--cores", "2", *flags)
     return run(*words, cwd=cwd, environment=environment, status=status, module="snakemake")

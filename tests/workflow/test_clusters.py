@@ -64,6 +64,7 @@ def test_a_worker_with_another_solver_is_refused(work):
 def workers(cluster, count, environment):
     words = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
     words += ["--host", "127.0.0.1", "--nthreads", "1", "--no-nanny", "--no-dashboard"]
+    words += ["--dashboard-address", "127.0.0.1:0"]
     started = [subprocess.Popen(words, env=os.environ | environment) for _ in range(count)]
     try:
         wait_for(lambda: len(cluster.scheduler.workers) == count)

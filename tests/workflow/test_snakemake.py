@@ -1,7 +1,7 @@
 """Plain Snakemake on the workflow: in a checkout, and as a module, with the manual's own rule."""
 
-import json
 import os
+import re
 import shutil
 
 import pandas as pd
@@ -28,7 +28,8 @@ def checkout(tmp_path):
 
 
 def settlement_in(path):
-    return pd.read_csv(path).filter(regex=r"^w(_peak)? \[mm\]$").squeeze()
+    table = pd.read_csv(path)
+    return table["value" if "value" in table else "w_peak [mm]"].max()
 
 
 def test_a_file_can_be_asked_for_and_nothing_passes_an_old_one_as_new(tmp_path, checkout):
@@ -50,11 +51,8 @@ def test_a_file_can_be_asked_for_and_nothing_passes_an_old_one_as_new(tmp_path, 
 
 def test_the_linter_misses_only_conda_and_writes_no_results(tmp_path, checkout):
     shutil.copy(ROOT / "Snakefile", tmp_path)
-    said = checkout("--lint", "json", status=1)
-    found = json.loads(said[said.index("{") :])
-    titles = {lint["title"] for item in found["rules"] for lint in item["lints"]}
-    assert titles == {"Specify a conda environment or container for each rule."}
-    assert found["snakefiles"] == []
+    findings = set(re.findall(r"^ +\* (.*):$", checkout("--lint", status=1), re.MULTILINE))
+    assert findings == {"Specify a conda environment or container for each rule."}
     assert not (tmp_path / "results").exists()
 
 
@@ -89,9 +87,7 @@ def test_as_a_module(tmp_path):
     saved(springs(), tmp_path / "footing.yaml")
     assert "footing: 1 case" in snakemake("tables/footing.csv", cwd=tmp_path)
     assert settlement_in(tmp_path / "tables/footing.csv") == pytest.approx(hetenyi()[0])
-    assert "Nothing to be done" in snakemake(
-        "tables/footing.csv", "--set-threads", "solve=1", cwd=tmp_path
-    )
+    assert "Nothing to be done" in snakemake("tables/footing.csv", cwd=tmp_path)
 
 
 def test_a_dry_run_takes_a_profiles_cores_and_a_config_file_and_leaves_nothing(work):

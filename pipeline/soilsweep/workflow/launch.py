@@ -72,7 +72,8 @@ def _arguments(
     from snakemake.cli import available_cpu_count, parse_args
 
     words = ["--snakefile", SNAKEFILE, *_ALWAYS.split(), "--directory", str(out), *options]
-    of_profile = parse_args(words)[1].config if "--profile" in options else None
+    with contextlib.redirect_stderr(io.StringIO()):  # a --config among the flags would drop these
+        of_profile = parse_args(words)[1].config if "--profile" in options else None
     parser, given = parse_args([*words, *flags])
     given.config = [*(of_profile or []), *config, *(given.config or []), "out=."]
     if not (given.cores or given.jobs):

@@ -22,12 +22,16 @@ from soilsweep.workflow.progress import print_outcome, showing_progress
 from soilsweep.workflow.records import CUBE_DONE, OUTPUTS
 from soilsweep.workflow.studies import StudyJob, read_studies
 
-# Jobs call the Python that runs Snakemake, so that they have the same solver.
-PYTHON = snakemake_format("{0:q}", sys.executable).replace("{", "{{").replace("}", "}}")
 _BASE_MEGABYTES = 700
 _SAFETY = 10  # on the run time: nodes differ, and some cases need refining
 # A job on a cluster has its resources already, and must not read a study that may have changed.
 _SUBMITTED = StudyJob(Path(), Plan(Path(), "", ""), 0, sys.maxsize, 0, 0, ())
+
+
+def command(words: str, output: str = "{output:q}") -> str:
+    """Return a rule's command. It calls this Python, so that run and jobs have the same solver."""
+    python = snakemake_format("{0:q}", sys.executable).replace("{", "{{").replace("}", "}}")
+    return f"{python} -P -m soilsweep.workflow.jobs {output} {{log:q}} {words}"
 
 
 class Run:

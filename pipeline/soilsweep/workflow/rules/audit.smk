@@ -12,4 +12,4 @@ rule audit:
         f"{AUDIT}.log",
     localrule: True
     shell:
-        JOB.replace("{output", "{output.table") + "audit"
+        command("audit", output="{output.table:q}")

@@ -1,4 +1,4 @@
-# Snakemake deletes a rule's outputs before a rerun, so the cube is never one: cube.done stands for it.
+# Snakemake deletes outputs before a rerun, so the cube is never one: cube.done stands for it.
 
 
 rule plan:
@@ -13,7 +13,7 @@ rule plan:
     params:
         source=run.source,
     shell:
-        JOB + "plan {params.source:q}"
+        command("plan {params.source:q}")
 
 
 rule solve:
@@ -33,9 +33,10 @@ rule solve:
         mem_mb=run.megabytes,
         runtime=run.minutes,
     shell:
-        JOB
-        + "solve {input.plan:q} {wildcards.shard} {wildcards.shards} {resources.scheduler:q} "
-        "{resources.workers} {resources.mem_mb} {resources.runtime}"
+        command(
+            "solve {input.plan:q} {wildcards.shard} {wildcards.shards} {resources.scheduler:q} "
+            "{resources.workers} {resources.mem_mb} {resources.runtime}"
+        )
 
 
 rule publish:
@@ -50,4 +51,4 @@ rule publish:
         f"{WORK}/publish.tsv"
     localrule: True
     shell:
-        JOB + "publish {input.plan:q}"
+        command("publish {input.plan:q}")

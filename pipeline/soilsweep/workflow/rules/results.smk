@@ -1,4 +1,4 @@
-# With update(), Snakemake leaves an old output to the job, which keeps it if the user has edited it.
+# With update(), Snakemake leaves an old output to the job, which keeps it if it was edited.
 
 
 rule summarise:
@@ -15,7 +15,7 @@ rule summarise:
         mem_mb=lambda wildcards, attempt: 1000 * attempt,
         runtime=run.summary_minutes,
     shell:
-        JOB + "summarise"
+        command("summarise")
 
 
 rule plot:
@@ -34,7 +34,7 @@ rule plot:
         f"{WORK}/plot.tsv"
     localrule: True
     shell:
-        JOB + "plot"
+        command("plot")
 
 
 rule report:
@@ -51,7 +51,7 @@ rule report:
         f"{WORK}/report.tsv"
     localrule: True
     shell:
-        JOB + "report"
+        command("report")
 
 
 rule index:
@@ -59,9 +59,9 @@ rule index:
     input:
         reports=run.reports,
     output:
-        update(run.out + "index.html"),
+        update(f"{run.out}index.html"),
     log:
-        run.out + ".soilsweep/index.log",
+        f"{run.out}.soilsweep/index.log",
     localrule: True
     shell:
-        JOB + "index"
+        command("index")
