@@ -152,14 +152,14 @@ def test_vlasovs_gamma_fits_the_settlement_past_the_ends_too():
     x, weights = np.polynomial.legendre.leggauss(60)
     ground = {"type": "vlasov", "E_z": E, "nu": nu, "H": H}
     cube = beam(ground, [force(500, 4)], [-4, *(4 * x), 4], length=8)
-    z, shares, gamma = H * (1 + x) / 2, weights * H / 2, float(cube.gamma)
+    z, dz, gamma = H * (1 + x) / 2, weights * H / 2, float(cube.gamma)
     shape = np.sinh(gamma * (1 - z / H)) / np.sinh(gamma)
     strain = gamma / H * np.cosh(gamma * (1 - z / H)) / np.sinh(gamma)
     ratio = (1 - 2 * nu) / (2 * (1 - nu))
-    reach = math.sqrt(ratio * (shares @ shape**2) / (shares @ strain**2))
+    decay_length = math.sqrt(ratio * (dz @ shape**2) / (dz @ strain**2))
     w, slope = cube.w.values / 1000, cube.slope.values
     ends = (w[0] ** 2 + w[-1] ** 2) / 2
-    rayleigh_quotient = (4 * weights @ slope[1:-1] ** 2 + ends / reach) / (
-        4 * weights @ w[1:-1] ** 2 + ends * reach
+    rayleigh_quotient = (4 * weights @ slope[1:-1] ** 2 + ends / decay_length) / (
+        4 * weights @ w[1:-1] ** 2 + ends * decay_length
     )
     assert (gamma / H) ** 2 == pytest.approx(ratio * rayleigh_quotient, rel=1e-8)

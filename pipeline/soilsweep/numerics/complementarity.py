@@ -1,4 +1,11 @@
-"""Linear systems with contact: a force and its gap are never negative, and one of them is zero."""
+"""Mixed linear complementarity problems, by an active-set and by an interior-point method.
+
+In each constrained row of A z = b, the residual is a gap, and z plus an offset is a force:
+
+    gap ≥ 0,   force ≥ 0,   gap × force = 0.
+
+The active set is the rows in contact, whose gap is zero. An inactive row has no force.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -9,83 +16,108 @@ from numpy.typing import NDArray
 from soilsweep.numerics.linear import solve_stack
 from soilsweep.parameters import Array, Mask
 
+NewtonStep = Callable[[Array, Array, Array], Array]
+
 _INTERIOR_STEPS = 150
+_TO_BOUNDARY = 0.99  # the fraction of the way to a zero force or gap that one step may go
 
 
 def interior_point(
-    newton: Callable[[Array, Array, Array], Array], z: Array, paired: Mask, force: Array, gap: Array
+    newton_step: NewtonStep, z: Array, constrained: Mask, force: Array, gap: Array
 ) -> Mask:
-    """Return the `paired` rows that end with a gap, from a typical `force` and `gap` in each.
+    """Return the inactive rows, by a primal-dual path-following method. Arrays are (case, row).
 
-    In those rows the force is `z` plus a constant. `newton(z, diagonal, target)` returns the step
-    dz after which the residuals of the equations, plus diagonal × dz, equal `target`.
+    `force` and `gap` are positive starting values of typical size. `newton_step(z, d, target)`
+    returns the dz that solves (A + diag d) dz = target − (A z − b).
     """
-    typical, start = gap / force, force * gap
-    gap, centring = gap * paired, np.full((len(z), 1), 0.3)
+    initial_ratio = gap / force
+    initial_product = force * gap
+    constraints = constrained.sum(axis=1, keepdims=True)
+    gap = np.where(constrained, gap, 0)
+    centring = np.full((len(z), 1), 0.3)
     for _ in range(_INTERIOR_STEPS):
-        mean = (force * gap / start).sum(axis=1, keepdims=True) / paired.sum(axis=1, keepdims=True)
-        going = mean > 1e-13
-        if not going.any():
+        duality_measure = (force * gap / initial_product).sum(axis=1, keepdims=True) / constraints
+        pending = duality_measure > 1e-13
+        if not pending.any():
             break
-        target = centring * mean * start / force * paired
-        dz = newton(z, gap / force, target)
-        d_force = dz * paired
-        d_gap = target - gap - gap / force * d_force
-        shrink = np.fmax(-d_force / force, -d_gap / gap).max(axis=1, keepdims=True)
-        step = going * 0.99 / np.maximum(shrink, 0.99)
-        z, force, gap = z + step * dz, force + step * d_force, gap + step * d_gap
+        target_gap = centring * duality_measure * initial_product / force * constrained
+        dz = newton_step(z, gap / force, target_gap)
+        d_force = dz * constrained
+        d_gap = target_gap - gap - gap / force * d_force
+
+        # An unconstrained row gives 0 / 0, which fmax passes over.
+        decrease = np.fmax(-d_force / force, -d_gap / gap).max(axis=1, keepdims=True)
+        step = np.where(pending, _TO_BOUNDARY, 0) / np.maximum(decrease, _TO_BOUNDARY)
+        z = z + step * dz
+        force = force + step * d_force
+        gap = gap + step * d_gap
         centring = np.clip(1 - step, 0.05, 0.5)
-    return np.asarray(gap > typical * force)
+    return np.asarray(gap > initial_ratio * force)
 
 
 class Complementarity(NamedTuple):
-    """Dense systems, whose `paired` rows are gaps, matrix z − right, with forces z + offset."""
+    """A stack of dense problems. `matrix` is (case, row, column), and the rest (case, row)."""
 
     matrix: Array
     right: Array
     offset: Array
-    paired: Mask
+    constrained: Mask
 
     def take(self, cases: NDArray[Any]) -> "Complementarity":
-        """Return some of the systems."""
-        return Complementarity(*(each[cases] for each in self))
+        """Return some of the problems."""
+        return Complementarity(*(array[cases] for array in self))
 
     def gaps(self, z: Array) -> Array:
-        """Return the residual of each row."""
+        """Return the residual A z − b."""
         return np.asarray((self.matrix @ z[..., None])[..., 0] - self.right)
 
-    def solve_with_open(self, opened: Mask) -> Array:
-        """Return z with no force in the `opened` rows, and no gap in the others."""
-        z = np.where(opened, -self.offset, 0)
-        for own, matrix, gap, closed in zip(z, self.matrix, self.gaps(z), ~opened, strict=True):
-            kept = np.flatnonzero(closed)
-            own[kept] = -solve_stack(matrix[kept].take(kept, axis=1), gap[kept, None])[:, 0]
+    def solve_with_inactive(self, inactive: Mask) -> Array:
+        """Return z with no force in the `inactive` rows, and no gap in the others."""
+        z = np.where(inactive, -self.offset, 0)
+        residual = self.gaps(z)
+        for case, matrix in enumerate(self.matrix):
+            active = np.flatnonzero(~inactive[case])
+            reduced = matrix[active].take(active, axis=1)
+            z[case, active] = -solve_stack(reduced, residual[case, active, None])[:, 0]
         return z
 
-    def pivot(self, opened: Mask, rounds: int) -> tuple[Array, Mask, Mask]:
-        """Open what pulls and close what overlaps. Return z, the open rows, and what settled."""
-        z, opened, going = np.empty_like(self.right), opened.copy(), np.arange(len(opened))
-        part = self
-        for remaining in reversed(range(rounds)):
-            z[going] = found = part.solve_with_open(opened[going])
-            force, gap = found + part.offset, part.gaps(found)
-            wrong = part.paired & ~(np.where(opened[going], gap, force) >= 0)
-            busy = np.asarray(wrong.any(axis=1))
-            going, part = going[busy], part if busy.all() else part.take(busy)
-            if not (len(going) and remaining):
-                break
-            opened[going] ^= wrong[busy]
-        return z, opened, ~np.isin(np.arange(len(z)), going)
+    def block_pivoting(self, inactive: Mask, iterations: int) -> tuple[Array, Mask, Mask]:
+        """Return z, the inactive rows and which cases converged, from a guess of those rows.
 
-    def search(self, opened: Mask, force: Array, gap: Array) -> Mask:
-        """Return the open rows without a guess, but slowly. Unpaired `opened` rows stay open."""
-        fixed, identity = opened & ~self.paired, np.eye(opened.shape[1])
+        Each iteration exchanges every row whose force or gap is negative. That is fast from a good
+        guess, but it can cycle.
+        """
+        z, inactive = np.empty_like(self.right), inactive.copy()
+        pending, problems = np.arange(len(inactive)), self
+        for remaining in reversed(range(iterations)):
+            trial = problems.solve_with_inactive(inactive[pending])
+            z[pending] = trial
+            force, gap = trial + problems.offset, problems.gaps(trial)
+            feasible = np.where(inactive[pending], gap, force) >= 0
+            violated = problems.constrained & ~feasible
+            unfinished = np.asarray(violated.any(axis=1))
+            pending = pending[unfinished]
+            if len(pending) == 0 or remaining == 0:
+                break
+            if not unfinished.all():
+                problems = problems.take(unfinished)
+            inactive[pending] ^= violated[unfinished]
+        converged = ~np.isin(np.arange(len(z)), pending)
+        return z, inactive, converged
+
+    def inactive_by_interior_point(self, inactive: Mask, force: Array, gap: Array) -> Mask:
+        """Return the inactive rows without a guess, but slowly, from a typical `force` and `gap`.
+
+        Those of the `inactive` rows that are not constrained stay inactive.
+        """
+        fixed = inactive & ~self.constrained
+        identity = np.eye(inactive.shape[1])
         matrix = np.where(fixed[..., None], identity, self.matrix)
         system = self._replace(matrix=matrix, right=np.where(fixed, -self.offset, self.right))
 
-        def newton(z: Array, diagonal: Array, target: Array) -> Array:
+        def newton_step(z: Array, diagonal: Array, target: Array) -> Array:
             right = target - system.gaps(z)
             return solve_stack(matrix + identity * diagonal[:, None], right[..., None])[..., 0]
 
-        z = np.where(self.paired, force - self.offset, 0)
-        return fixed | interior_point(newton, z, self.paired, force, gap)
+        z = np.where(self.constrained, force - self.offset, 0)
+        return fixed | interior_point(newton_step, z, self.constrained, force, gap)

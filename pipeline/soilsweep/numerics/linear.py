@@ -1,4 +1,4 @@
-"""Stacks of linear systems, in which a singular one must not stop the rest."""
+"""Stacks of dense linear systems: LU solves, error estimates and iterative refinement."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from soilsweep.parameters import Array
 
 
 def solve_stack(matrix: Array, right: Array) -> Array:
-    """Solve each system for the columns of `right`. A singular one gives NaN."""
+    """Solve each system for the columns of `right`. A singular one gives NaN, for itself alone."""
     try:
         return np.asarray(np.linalg.solve(matrix, right), dtype=float)
     except np.linalg.LinAlgError:
@@ -15,29 +15,36 @@ def solve_stack(matrix: Array, right: Array) -> Array:
         return np.where(singular, np.nan, np.linalg.solve(regular, right))
 
 
-def solve_once(matrix: Array, right: Array) -> tuple[Array, Array]:
-    """Solve each system for one vector, and overestimate what rounding has done to the solution.
+def solve_with_error(matrix: Array, right: Array) -> tuple[Array, Array]:
+    """Return the solution for `right` (case, row), and a generous estimate of its rounding error.
 
     The estimate is the response to the largest error of any row, in all rows, with irregular signs.
     """
-    responses = solve_stack(matrix, np.stack(np.broadcast_arrays(right, _signs(right)), axis=-1))
-    residual, rounding = _misses(matrix, responses[..., 0], right)
-    worst = (np.abs(residual) + rounding).T.copy().max(axis=0)
-    return responses[..., 0], responses[..., 1] * worst[:, None]
+    perturbation = np.broadcast_to(_irregular_vector(right.shape[-1]), right.shape)
+    responses = solve_stack(matrix, np.stack([right, perturbation], axis=-1))
+    solution, sensitivity = responses[..., 0], responses[..., 1]
+    residual, rounding = _residual_and_rounding(matrix, solution, right)
+    # NumPy reduces short rows slowly, and long columns fast.
+    largest = (np.abs(residual) + rounding).T.copy().max(axis=0)
+    return solution, sensitivity * largest[:, None]
 
 
-def refined(matrix: Array, solution: Array, right: Array) -> tuple[Array, Array]:
-    """Undo the harm of poor pivots, and estimate the error from each row's own rounding."""
-    residual, rounding = _misses(matrix, solution, right)
-    responses = solve_stack(matrix, np.stack([residual, rounding * _signs(right)], axis=-1))
-    return solution + responses[..., 0], responses[..., 1]
+def iterative_refinement(matrix: Array, solution: Array, right: Array) -> tuple[Array, Array]:
+    """Return the solution after one step of refinement, and its error from each row's rounding."""
+    residual, rounding = _residual_and_rounding(matrix, solution, right)
+    perturbation = rounding * _irregular_vector(right.shape[-1])
+    responses = solve_stack(matrix, np.stack([residual, perturbation], axis=-1))
+    correction, error = responses[..., 0], responses[..., 1]
+    return solution + correction, error
 
 
-def _misses(matrix: Array, solution: Array, right: Array) -> tuple[Array, Array]:
-    """Return each row's residual, and a few units in the last place of all its terms."""
-    terms = (np.abs(matrix) @ np.abs(solution)[..., None])[..., 0] + np.abs(right)
-    return right - (matrix @ solution[..., None])[..., 0], 4 * np.finfo(float).eps * terms
+def _residual_and_rounding(matrix: Array, solution: Array, right: Array) -> tuple[Array, Array]:
+    """Return b − A x, and the bound 4 ε (|A| |x| + |b|) on its rounding."""
+    residual = right - (matrix @ solution[..., None])[..., 0]
+    magnitude = (np.abs(matrix) @ np.abs(solution)[..., None])[..., 0] + np.abs(right)
+    return residual, 4 * np.finfo(float).eps * magnitude
 
 
-def _signs(right: Array) -> Array:
-    return np.sin(np.arange(1.0, right.shape[-1] + 1) ** 2)
+def _irregular_vector(size: int) -> Array:
+    """Return sin n²: numbers between −1 and 1 without a pattern, and the same in every run."""
+    return np.sin(np.arange(1.0, size + 1) ** 2)

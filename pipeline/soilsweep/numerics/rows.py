@@ -1,4 +1,4 @@
-"""Short lists, one row for each case. NaN fills a row that has fewer entries than the rest."""
+"""Ragged arrays as (case, entry): one row for each case, padded with NaN where it is short."""
 
 from dataclasses import dataclass
 from typing import Any, Self
@@ -29,32 +29,38 @@ def bounds(array: Array) -> tuple[Array, Array]:
     """Return the least and the greatest finite number of each row, as columns."""
     # NumPy reduces short rows slowly, and long columns fast.
     finite = np.where(np.isfinite(array), array, np.nan).T.copy()
-    least, greatest = (
-        np.fmin.reduce(finite, initial=np.inf),
-        np.fmax.reduce(finite, initial=-np.inf),
-    )
+    least = np.fmin.reduce(finite, initial=np.inf)
+    greatest = np.fmax.reduce(finite, initial=-np.inf)
     return least[:, None], greatest[:, None]
 
 
 def count_below(edges: Array, x: Array, *, strictly: bool = False) -> Index:
-    """Return how many of each case's `edges` are at or below each of its `x`."""
+    """Return how many of each case's `edges` are ≤ each of its `x`; or <, if `strictly`."""
     count = np.zeros(np.broadcast_shapes((len(edges), 1), x.shape), dtype=np.intp)
     for edge in edges.T:
-        count += edge[:, None] < x if strictly else edge[:, None] <= x
+        if strictly:
+            count += edge[:, None] < x
+        else:
+            count += edge[:, None] <= x
     return count
 
 
 def within(x: Array, starts: Array, ends: Array) -> Mask:
-    """Return whether each `x` lies in one of its case's intervals, which do not overlap."""
+    """Return whether each `x` lies in one of its case's closed intervals, which do not overlap."""
     return count_below(starts, x) > count_below(ends, x, strictly=True)
 
 
-def distinct(places: Array, first: Array, last: Array, snap: Array) -> Array:
-    """Return `first`, the different places after it in order, and then `last` to fill the row."""
-    inner = np.sort(np.where((places > first + snap) & (places < last - snap), places, last))
-    repeated = np.diff(inner, prepend=first) <= snap
+def partition(x: Array, first: Array, last: Array, tolerance: Array) -> Array:
+    """Return the partition of each interval from `first` to `last` by the points `x`, in order.
+
+    Points within `tolerance` of one another count once. Short rows are padded with `last`.
+    """
+    inside = (x > first + tolerance) & (x < last - tolerance)
+    inner = np.sort(np.where(inside, x, last))
+    repeated = np.diff(inner, prepend=first) <= tolerance
     inner = np.sort(np.where(repeated, last, inner))
-    return np.hstack([first, inner[:, (inner < last).any(axis=0)], last])
+    used = (inner < last).any(axis=0)
+    return np.hstack([first, inner[:, used], last])
 
 
 def interleaved(even: NDArray[Any], odd: NDArray[Any]) -> NDArray[Any]:
@@ -63,6 +69,7 @@ def interleaved(even: NDArray[Any], odd: NDArray[Any]) -> NDArray[Any]:
 
 
 def true_columns(mask: Mask) -> Index:
-    """Return the columns at which each row is true, and then −1 to fill the row."""
-    order = np.argsort(~mask, axis=1, kind="stable")[:, : max(1, mask.sum(axis=1).max())]
+    """Return the columns at which each row is true, padded with −1."""
+    count = max(1, mask.sum(axis=1).max())
+    order = np.argsort(~mask, axis=1, kind="stable")[:, :count]
     return np.where(np.take_along_axis(mask, order, axis=1), order, -1)

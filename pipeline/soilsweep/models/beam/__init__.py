@@ -1,4 +1,4 @@
-"""A beam on any elastic ground, over voids, with or without lift-off."""
+"""An Euler–Bernoulli beam on any elastic ground, over voids, bonded or tensionless."""
 
 from soilsweep.models.beam.model import Beam
 

@@ -1,4 +1,4 @@
-"""Mistakes that spoil every case of a study. Those that spoil only some get a status instead."""
+"""Input checks: mistakes that spoil every case. Those that spoil only some get a status."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from soilsweep.errors import ParameterError
 from soilsweep.grounds.base import Ground, LocalGround
-from soilsweep.models.beam.layout import SAME_PLACE
+from soilsweep.models.beam.layout import RELATIVE_POSITION_TOLERANCE
 from soilsweep.models.beam.parts import BeamParameters, LineLoad, MomentLoad, PointLoad
 from soilsweep.parameters import Array
 
@@ -36,8 +36,8 @@ def check_loads(beam: BeamParameters, loads: Sequence[PointLoad | MomentLoad | L
         raise ParameterError("loads", None, "the beam carries nothing: give loads or a weight")
     for load in loads:
         for key in ("x", "start", "end"):
-            place = getattr(load, key, None)
-            if place is not None and _off_beam(beam, np.abs(place).min()):
+            position = getattr(load, key, None)
+            if position is not None and _off_beam(beam, np.abs(position).min()):
                 raise ParameterError(load, key, f"the load is off the beam, {_extent(beam)}")
         if isinstance(load, LineLoad):
             _check_line(beam, load)
@@ -60,7 +60,7 @@ def check_stations(beam: BeamParameters, x: Array) -> None:
 
 
 def _off_beam(beam: BeamParameters, distance: float) -> bool:
-    return bool(distance > beam.length.max() / 2 * (1 + SAME_PLACE))
+    return bool(distance > beam.length.max() / 2 * (1 + RELATIVE_POSITION_TOLERANCE))
 
 
 def _extent(beam: BeamParameters) -> str:

@@ -1,133 +1,210 @@
-"""A list of beams with their voids and loads, whatever ground they lie on."""
+"""The geometry and the loads of a list of beams, whatever ground they lie on."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self, cast
 
 import numpy as np
 
+from soilsweep.models.base import Problem
+from soilsweep.models.beam.parts import BeamParameters, LineLoad, MomentLoad, PointLoad
 from soilsweep.numerics.rows import Rows, bounds, total, within
 from soilsweep.parameters import Array, Mask
 from soilsweep.status import Status, Statuses, first_failure, flag
 
-# Places closer than this share of the layout's extent are one place: ranges keep 12 digits.
-SAME_PLACE = 1e-11
+# As a fraction of the layout's extent. A study's ranges keep 12 digits.
+RELATIVE_POSITION_TOLERANCE = 1e-11
+
+
+def as_columns(shape: tuple[int, ...], arrays: Sequence[Array]) -> Array:
+    """Broadcast arrays to the cases' `shape`, and return them side by side as (case, array)."""
+    table = np.empty((*shape, len(arrays)))
+    for number, array in enumerate(arrays):
+        table[..., number] = array
+    return table.reshape(math.prod(shape), len(arrays))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Layout(Rows):
-    """Beams in kN and m. The ends of an infinite beam, and of its infinite loads, are infinite."""
+    """Beams in kN and m. An infinite beam, and a load along all of it, end at ±inf."""
 
+    # (case, 1)
     EI: Array
     width: Array
     half_length: Array
     averaging: Array  # NaN for the default
+    # (case, void)
     void_start: Array
     void_end: Array
-    x: Array  # of each concentrated load, which is a force P and a moment M
+    # (case, concentrated load), each a force P and a moment M
+    x: Array
     P: Array
     M: Array
+    # (case, line load)
     line_start: Array
     line_end: Array
-    q: Array  # at the start of each line load
+    q: Array  # at the start
     gradient: Array
 
-    @cached_property
-    def landmarks(self) -> Array:
-        """Every place at which the ground or the load changes; inf for a void of no length."""
-        real = self.void_end > self.void_start
-        edges = (np.where(real, edge, np.inf) for edge in (self.void_start, self.void_end))
-        return np.hstack([*edges, self.x, self.line_start, self.line_end])
+    @classmethod
+    def of(cls, problem: Problem, shape: tuple[int, ...]) -> Self:
+        """List the beams of a problem whose cases have this `shape`."""
+        beam, zero = cast(BeamParameters, problem.model), np.zeros(())
+        voids = [(void.x, void.a) for void in beam.voids]
+        if beam.a.any():
+            voids.append((zero, beam.a))
+        lines = [load for load in problem.loads if isinstance(load, LineLoad)]
+        if beam.weight.any():
+            lines.append(LineLoad(q=beam.weight))
+        points = [load for load in problem.loads if not isinstance(load, LineLoad)]
+        forces = [load.P if isinstance(load, PointLoad) else zero for load in points]
+        moments = [load.M if isinstance(load, MomentLoad) else zero for load in points]
+        averaging = np.array(np.nan) if beam.averaging is None else beam.averaging
+        return cls(
+            EI=as_columns(shape, [beam.rigidity()]),
+            width=as_columns(shape, [beam.width]),
+            half_length=as_columns(shape, [beam.length / 2]),
+            averaging=as_columns(shape, [averaging]),
+            void_start=as_columns(shape, [x - a for x, a in voids]),
+            void_end=as_columns(shape, [x + a for x, a in voids]),
+            x=as_columns(shape, [load.x for load in points]),
+            P=as_columns(shape, forces),
+            M=as_columns(shape, moments),
+            line_start=as_columns(shape, [load.extent(beam.length)[0] for load in lines]),
+            line_end=as_columns(shape, [load.extent(beam.length)[1] for load in lines]),
+            q=as_columns(shape, [load.q for load in lines]),
+            gradient=as_columns(shape, [load.gradient(beam.length) for load in lines]),
+        )
 
     @cached_property
-    def snap(self) -> Array:
-        """The distance within which two places are the same."""
-        extent = np.maximum(bounds(np.abs(self.landmarks))[1], 0)
-        return SAME_PLACE * np.where(np.isfinite(self.half_length), self.half_length, extent)
+    def _void_edges(self) -> tuple[Array, Array]:
+        """The starts and the ends of the voids; inf for a void of no length."""
+        has_length = self.void_end > self.void_start
+        start = np.where(has_length, self.void_start, np.inf)
+        end = np.where(has_length, self.void_end, np.inf)
+        return start, end
 
     @cached_property
-    def ground(self) -> tuple[Array, Array]:
-        """The starts and ends of the stretches between voids. Overlaps leave some inside out."""
-        starts, ends = np.split(self.landmarks[:, : 2 * self.void_start.shape[1]], 2, axis=1)
-        infinite = np.full_like(self.EI, np.inf)
-        return np.hstack([-infinite, np.sort(ends)]), np.hstack([np.sort(starts), infinite])
+    def breakpoints(self) -> Array:
+        """Every x at which the ground or the load changes, in no order. Some may be infinite."""
+        return np.hstack([*self._void_edges, self.x, self.line_start, self.line_end])
+
+    @cached_property
+    def position_tolerance(self) -> Array:
+        """The distance within which two positions are the same, as a column."""
+        farthest = np.maximum(bounds(np.abs(self.breakpoints))[1], 0)
+        extent = np.where(np.isfinite(self.half_length), self.half_length, farthest)
+        return RELATIVE_POSITION_TOLERANCE * extent
+
+    @cached_property
+    def ground_intervals(self) -> tuple[Array, Array]:
+        """The starts and ends of the ground between voids. Where voids overlap, end < start."""
+        void_start, void_end = self._void_edges
+        infinity = np.full_like(self.EI, np.inf)
+        start = np.hstack([-infinity, np.sort(void_end)])
+        end = np.hstack([np.sort(void_start), infinity])
+        return start, end
 
     @cached_property
     def supports(self) -> tuple[Array, Array]:
-        """The part of each stretch of ground that is under the beam; NaN where there is none."""
-        start = np.maximum(self.ground[0], -self.half_length)
-        end = np.minimum(self.ground[1], self.half_length)
-        real = end - start > self.snap
-        return np.where(real, start, np.nan), np.where(real, end, np.nan)
+        """The part of each interval of ground that is under the beam; NaN where there is none."""
+        ground_start, ground_end = self.ground_intervals
+        start = np.maximum(ground_start, -self.half_length)
+        end = np.minimum(ground_end, self.half_length)
+        has_length = end - start > self.position_tolerance
+        return np.where(has_length, start, np.nan), np.where(has_length, end, np.nan)
+
+    @cached_property
+    def support_edges(self) -> Array:
+        """The starts and then the ends of the supports; NaN for those that are not finite."""
+        edges = np.hstack(self.supports)
+        return np.where(np.isfinite(edges), edges, np.nan)
 
     def on_ground(self, x: Array) -> Mask:
         """Return whether the beam has ground under it at each `x`."""
-        return within(x, self.supports[0] - self.snap, self.supports[1] + self.snap)
+        start, end = self.supports
+        return within(x, start - self.position_tolerance, end + self.position_tolerance)
 
-    def distance_from_landmarks(self, x: Array) -> Array:
-        """Return how far each `x` is from the nearest landmark; 0 if there is none."""
-        distance = np.abs(x[..., None] - self.landmarks[:, None]).min(axis=2, initial=np.inf)
-        return np.where(np.isfinite(distance), distance, 0)
+    def distance_from_breakpoints(self, x: Array) -> Array:
+        """Return how far each `x` is from the nearest breakpoint; 0 if there is none."""
+        distances = np.abs(x[..., None] - self.breakpoints[:, None])  # (case, x, breakpoint)
+        nearest = distances.min(axis=2, initial=np.inf)
+        return np.where(np.isfinite(nearest), nearest, 0)
 
     @cached_property
-    def infinite_load(self) -> Array:
-        """The line load at x = −∞ and at x = +∞."""
-        sides = (self.line_start, self.line_end)
-        return np.hstack([total(np.where(np.isinf(side), self.q, 0)) for side in sides])
+    def load_at_infinity(self) -> Array:
+        """The line load at x = −∞ and at x = +∞, as (case, 2)."""
+        left = total(np.where(np.isinf(self.line_start), self.q, 0))
+        right = total(np.where(np.isinf(self.line_end), self.q, 0))
+        return np.hstack([left, right])
 
     @cached_property
     def resultant(self) -> tuple[Array, Array]:
-        """The net force and its moment about x = 0, without the infinite loads."""
-        h = self.line_end - self.line_start
-        start, h = (np.where(np.isfinite(h), each, 0) for each in (self.line_start, h))
-        force = h * (self.q + self.gradient * h / 2)
-        moment = force * start + h**2 * (self.q / 2 + self.gradient * h / 3)
-        return total(self.P) + total(force), total(self.P * self.x + self.M) + total(moment)
+        """The net force and its moment about x = 0, without the loads of infinite length."""
+        extent = self.line_end - self.line_start
+        start = np.where(np.isfinite(extent), self.line_start, 0)
+        h = np.where(np.isfinite(extent), extent, 0)
+        line_force = h * (self.q + self.gradient * h / 2)
+        line_moment = line_force * start + h**2 * (self.q / 2 + self.gradient * h / 3)
+        force = total(self.P) + total(line_force)
+        moment = total(self.P * self.x + self.M) + total(line_moment)
+        return force, moment
 
     def force_scale(self, length: Array) -> Array:
         """Return the size of the force that the loads can put on one `length` of the beam."""
         h = self.line_end - self.line_start
         rise = np.where(self.gradient == 0, 0, self.gradient * h)
-        line = (np.abs(self.q) + np.abs(rise)) * np.minimum(h, length)
-        return total(np.abs(self.P) + np.abs(self.M) / length) + total(line)
+        distributed = (np.abs(self.q) + np.abs(rise)) * np.minimum(h, length)
+        concentrated = np.abs(self.P) + np.abs(self.M) / length
+        return total(concentrated) + total(distributed)
 
     def status(self, tension: bool) -> Statuses:
         """Return why a beam has no answer on any ground."""
-        reach = self.half_length + self.snap
-        places = np.hstack([self.x, self.line_start, self.line_end])
-        astray = (np.abs(places) > reach).any(axis=1)
-        inside_out = (self.line_end < self.line_start - self.snap).any(axis=1)
+        tolerance = self.position_tolerance
+        positions = np.hstack([self.x, self.line_start, self.line_end])
+        off_beam = (np.abs(positions) > self.half_length + tolerance).any(axis=1)
+        reversed_line = (self.line_end < self.line_start - tolerance).any(axis=1)
+        undefined_gradient = np.isnan(self.gradient).any(axis=1)
+        unsupported = np.isnan(self.supports[0]).all(axis=1)
+        unbalanced = False if tension else ~self._balanced_without_tension()
         return first_failure(
-            flag(
-                astray | inside_out | np.isnan(self.gradient).any(axis=1),
-                Status.IMPOSSIBLE_GEOMETRY,
-            ),
-            flag(np.isnan(self.supports[0]).all(axis=1), Status.NO_SUPPORT),
-            flag(False if tension else ~self._rests(), Status.UPLIFT_OR_OVERTURNING),
+            flag(off_beam | reversed_line | undefined_gradient, Status.IMPOSSIBLE_GEOMETRY),
+            flag(unsupported, Status.NO_SUPPORT),
+            flag(unbalanced, Status.UPLIFT_OR_OVERTURNING),
         )
 
-    def _rests(self) -> Mask:
-        """Return whether pressure alone can balance the loads."""
+    def _balanced_without_tension(self) -> Mask:
+        """Return whether pressure alone can hold the loads in equilibrium."""
         force, moment = self.resultant
         scale = self.force_scale(np.where(np.isfinite(self.half_length), self.half_length, 1))
-        first = np.fmin.reduce(self.supports[0], axis=1, keepdims=True) + self.snap
-        last = np.fmax.reduce(self.supports[1], axis=1, keepdims=True) - self.snap
-        balanced = (force > 1e-12 * scale) & (moment / force > first) & (moment / force < last)
+        start, end = self.supports
+        first = np.fmin.reduce(start, axis=1, keepdims=True) + self.position_tolerance
+        last = np.fmax.reduce(end, axis=1, keepdims=True) - self.position_tolerance
+        eccentricity = moment / force
+        balanced = (force > 1e-12 * scale) & (eccentricity > first) & (eccentricity < last)
         unloaded = self.force_scale(np.ones_like(scale)) == 0
-        held = (self.infinite_load > 0).any(axis=1) | (balanced | unloaded)[:, 0]
-        return np.asarray(held & (self.infinite_load >= 0).all(axis=1))
+        held_down = (self.load_at_infinity > 0).any(axis=1)
+        lifted = ~(self.load_at_infinity >= 0).all(axis=1)
+        return np.asarray((held_down | (balanced | unloaded)[:, 0]) & ~lifted)
 
-    def ends(self, margin: Array, tension: bool) -> tuple[Array, Array]:
-        """Return the beam's ends, cutting an infinite one `margin` beyond all that happens."""
-        places = self.landmarks
+    def truncated_ends(self, margin: Array, tension: bool) -> tuple[Array, Array]:
+        """Return the beam's ends, truncating an infinite one `margin` beyond its breakpoints."""
+        positions = self.breakpoints
         if not tension:
             force, moment = self.resultant
-            weightless = total(np.abs(self.infinite_load)) == 0
-            places = np.hstack([places, np.where(weightless, moment / force, np.inf)])
-            # The beam that hangs from an uplift is about as heavy as the uplift.
-            lightest = bounds(np.where(self.infinite_load > 0, self.infinite_load, np.inf))[0]
-            reach = np.maximum(bounds(places)[1] - bounds(places)[0], 0)
-            margin = margin + 4 * self.force_scale(reach + margin / 100) / lightest
-        first, last = (np.where(np.isfinite(each), each, 0) for each in bounds(places))
+            far_load = self.load_at_infinity
+            weightless = total(np.abs(far_load)) == 0
+            positions = np.hstack([positions, np.where(weightless, moment / force, np.inf)])
+            # The length that an upward force lifts weighs about as much as that force.
+            least_weight = bounds(np.where(far_load > 0, far_load, np.inf))[0]
+            first, last = bounds(positions)
+            extent = np.maximum(last - first, 0)
+            margin = margin + 4 * self.force_scale(extent + margin / 100) / least_weight
+        first, last = bounds(positions)
+        first = np.where(np.isfinite(first), first, 0)
+        last = np.where(np.isfinite(last), last, 0)
         finite = np.isfinite(self.half_length)
         return (
             np.where(finite, -self.half_length, first - margin),

@@ -70,8 +70,8 @@ class Beam(BeamParameters, Model):
         features = max(1, (len(problem.loads) + 2 * len(self.voids)) / 3)
         if not isinstance(problem.ground, LocalGround):
             return features * (1.5e-2 if self.tension else 1e-1)
-        iterated = 10 if problem.ground.outputs() else 1
-        return features * iterated * (2e-5 if self.tension else 2e-3)
+        iterations = 10 if problem.ground.outputs() else 1
+        return features * iterations * (2e-5 if self.tension else 2e-3)
 
     def rayleigh_quotient(self, problem: Problem) -> Array:
         return solver.rayleigh_quotient(problem)

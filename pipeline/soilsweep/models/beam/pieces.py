@@ -1,4 +1,4 @@
-"""Beams cut into pieces, on each of which the load is linear and the support the same."""
+"""Beams divided into pieces, on each of which the load is linear and the support the same."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,28 +14,35 @@ from soilsweep.parameters import Array
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Pieces(Rows):
-    """Cases with fewer pieces than their neighbours end in pieces of no length."""
+    """A case with fewer pieces than the others is padded with pieces of no length."""
 
+    # (case, piece + 1)
     edges: Array
-    P: Array  # at each edge
+    P: Array
     M: Array
-    q: Array  # at the start of each piece
+    # (case, piece)
+    q: Array  # at the start
     gradient: Array
 
     @classmethod
     def loaded(cls, layout: Layout, edges: Array) -> Self:
-        """Share the loads among pieces, whose edges include the layout's landmarks."""
+        """Distribute the loads among pieces, whose `edges` include the layout's breakpoints."""
+        start = edges[:, :-1]
+        middle = (start + edges[:, 1:]) / 2
+
         P, M = np.zeros_like(edges), np.zeros_like(edges)
-        cases = np.arange(len(edges))[:, None]
-        start, middle = edges[:, :-1], (edges[:, :-1] + edges[:, 1:]) / 2
-        node = count_below(middle, layout.x - layout.snap, strictly=True)  # the nearest
-        np.add.at(P, (cases, node), layout.P)
-        np.add.at(M, (cases, node), layout.M)
+        case = np.arange(len(edges))[:, None]
+        nearest_edge = count_below(middle, layout.x - layout.position_tolerance, strictly=True)
+        np.add.at(P, (case, nearest_edge), layout.P)
+        np.add.at(M, (case, nearest_edge), layout.M)
+
         q, gradient = np.zeros_like(start), np.zeros_like(start)
-        lines = (layout.line_start, layout.line_end, layout.q, layout.gradient)
-        for begin, end, value, rate in zip(*(each.T[..., None] for each in lines), strict=True):
-            covered = (middle > begin) & (middle < end)
-            q += covered * (value + np.where(rate == 0, 0, rate * (start - begin)))
+        for line in range(layout.q.shape[1]):
+            column = np.s_[:, line, None]
+            line_start, rate = layout.line_start[column], layout.gradient[column]
+            covered = (middle > line_start) & (middle < layout.line_end[column])
+            rise = np.where(rate == 0, 0, rate * (start - line_start))  # line_start may be −inf
+            q += covered * (layout.q[column] + rise)
             gradient += covered * rate
         return cls(edges=edges, P=P, M=M, q=q, gradient=gradient)
 
@@ -51,21 +58,33 @@ class Pieces(Rows):
 
     @cached_property
     def last(self) -> Index:
-        """The last piece that has a length."""
+        """The last piece that has a length, as a column."""
         return count_below(self.edges[:, 1:], self.edges[:, -1:], strictly=True)
 
-    def holding(self, x: Array, *, left: bool = False) -> Index:
+    @cached_property
+    def flat_indices(self) -> Index:
+        """The flat index of every (case, piece). One of no length stands for its case's last."""
+        piece = np.arange(self.lengths.shape[1])
+        return self.flat_index(np.where(self.lengths > 0, piece, self.last))
+
+    def flat_index(self, piece: Index) -> Index:
+        """Return the index of each case's `piece` in the flattened (case, piece) array."""
+        cases, count = self.q.shape
+        return np.asarray(piece + count * np.arange(cases)[:, None])
+
+    def containing(self, x: Array, *, left: bool = False) -> Index:
         """Return the piece in which each `x` lies: at an edge the one on its right, or `left`."""
         return np.minimum(count_below(self.edges[:, 1:-1], x, strictly=left), self.last)
 
-    def numbered(self, piece: Index) -> Index:
-        """Return the places of each case's pieces in the list of all pieces."""
-        return np.asarray(piece + self.q.shape[1] * np.arange(len(self.q))[:, None])
+    def beside(self, x: Array, tolerance: Array, *, left: bool = False) -> Index:
+        """Return the piece just right of each `x`, or just `left`, past edges within tolerance."""
+        return self.containing(x - tolerance if left else x + tolerance, left=left)
 
-    def load_before(self, piece: Index, x: Array) -> Array:
+    def cumulative_load(self, piece: Index, x: Array) -> Array:
         """Return the sum of the loads up to `x` in `piece`."""
-        h, t = self.lengths, x - pick(self.edges, piece)
-        spread = h * (self.q + self.gradient * h / 2)
-        earlier = np.cumsum(spread + self.P[:, :-1], axis=1) - spread
-        own = t * (pick(self.q, piece) + pick(self.gradient, piece) * t / 2)
-        return np.asarray(pick(earlier, piece) + own)
+        h = self.lengths
+        distributed = h * (self.q + self.gradient * h / 2)
+        up_to_start = np.cumsum(distributed + self.P[:, :-1], axis=1) - distributed
+        t = x - pick(self.edges, piece)
+        in_piece = t * (pick(self.q, piece) + pick(self.gradient, piece) * t / 2)
+        return np.asarray(pick(up_to_start, piece) + in_piece)

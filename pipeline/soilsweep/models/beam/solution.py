@@ -1,9 +1,10 @@
-"""A solved beam, and the results that are read from it on any ground."""
+"""The interface of a solved Euler–Bernoulli beam, EI w⁗ = q − b p, on any ground.
+
+The reaction is kept as r = b p / EI, so that w⁗ = q / EI − r.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,35 +14,38 @@ from soilsweep.numerics.piecewise import Range
 from soilsweep.numerics.rows import Index, Rows, bounds
 from soilsweep.parameters import Array, Mask
 
+# The rows of `BeamSolution.derivatives` are w, w′ … w⁽⁵⁾, and then r, r′ and r″.
+ALL_ROWS = range(9)
+STATE_ROWS = range(4)  # the state vector w, w′, w″, w‴
+REACTION_ROW = 6
 FIELDS = ("w", "slope", "M", "Q", "p")
-# `Profile.derivatives` lists w with five derivatives, then the reaction over EI with two.
-ROWS = (0, 1, 2, 3, 6)
-REACTION, EVERY_ROW = 6, range(9)
+FIELD_ROWS = (*STATE_ROWS, REACTION_ROW)
+DEFLECTION, SLOPE, PRESSURE = 0, 1, 4  # in FIELDS
+
 WINDOW_RATIO = 0.25  # of the width, the bending length or the contact, whichever is least
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Profile(Rows):
+class BeamSolution(Rows):
     """The deflection of some beams and the ground's reaction, everywhere along them."""
 
     layout: Layout
     pieces: Pieces
-    error: Array
+    error: Array  # (case,)
 
-    def derivatives(self, piece: Index, x: Array, rows: Sequence[int] = EVERY_ROW) -> Array:
+    def derivatives(self, piece: Index, x: Array, rows: Sequence[int] = ALL_ROWS) -> Array:
         """Return some `rows` of w, w′ … w⁽⁵⁾, r, r′ and r″ along a new first axis.
 
-        r EI is the line reaction. `piece` counts through all cases, and matches the last axis
-        of `x`.
+        `piece` holds a flat index into (case, piece) for each entry of the last axis of `x`.
         """
         raise NotImplementedError
 
     def samples(self, piece: Index) -> Array:
-        """Return places along a new first axis, from end to end, that resolve each piece."""
+        """Return positions along a new first axis, from end to end, that resolve each piece."""
         raise NotImplementedError
 
-    def far_settlement(self) -> Array:
-        """Return w at x = −∞ and +∞ for a beam that stays on the ground."""
+    def settlement_at_infinity(self) -> Array:
+        """Return w at x = −∞ and +∞ for a beam that stays on the ground, as (case, 2)."""
         raise NotImplementedError
 
     def contact_length(self) -> Array:
@@ -49,136 +53,78 @@ class Profile(Rows):
         raise NotImplementedError
 
     def ranges(self, window: Array) -> Range:
-        """Return the range of each of `ROWS`; where it is singular, of the reaction's mean."""
+        """Return the range of each of `FIELD_ROWS`; where r is singular, of its moving mean."""
         raise NotImplementedError
 
     def edge_pulls(self) -> Mask:
-        """Return whether the reaction at any edge of the ground is a concentrated pull."""
+        """Return whether the reaction at any edge of the ground is a concentrated tension."""
         raise NotImplementedError
 
-    def default_window(self, contact: Array) -> Array:
-        """Return the window for the mean pressure, given the length in contact."""
+    def default_window(self, contact_length: Array) -> Array:
+        """Return the window for the mean pressure, as a column."""
         raise NotImplementedError
 
     def window(self, tension: bool) -> Array:
         """Return the length over which pressure is averaged, as a column."""
         given = self.layout.averaging
-        return np.where(np.isnan(given), self.default_window(self._contact(tension)), given)
+        default = self.default_window(self._bearing_length(tension))
+        return np.where(np.isnan(given), default, given)
 
     def mean_reaction(self, tension: bool) -> Array:
         """Return the mean of r over the contact, as a column; NaN if the contact has no end."""
-        layout, contact = self.layout, self._contact(tension)
-        infinite = np.isinf(contact) | layout.infinite_load.any(axis=1, keepdims=True)
-        return np.where(infinite, np.nan, layout.resultant[0] / contact / layout.EI)
+        layout, length = self.layout, self._bearing_length(tension)
+        unbounded = np.isinf(length) | layout.load_at_infinity.any(axis=1, keepdims=True)
+        force = layout.resultant[0]
+        return np.where(unbounded, np.nan, force / length / layout.EI)
 
-    def _contact(self, tension: bool) -> Array:
+    def _bearing_length(self, tension: bool) -> Array:
         if not tension:
             return self.contact_length()[:, None]
         start, end = self.layout.supports
         return np.asarray(np.nansum(end - start, axis=1, keepdims=True))
 
-    @cached_property
-    def every_piece(self) -> Index:
-        """The number of each piece. One that has no length gives way to one that has."""
-        real = self.pieces.lengths > 0
-        own = np.where(real, np.arange(real.shape[1]), self.pieces.last)
-        return self.pieces.numbered(own)
-
     def at(self, x: Array, rows: Sequence[int], *, left: bool = False) -> Array:
-        """Return some derivatives at each case's `x`, just right of any jump, or just `left`."""
-        pieces, snap = self.pieces, self.layout.snap
-        piece = pieces.numbered(pieces.holding(x - snap if left else x + snap, left=left))
+        """Return some derivatives as (row, case, x), just right of any jump, or just `left`."""
+        pieces = self.pieces
+        piece = pieces.flat_index(pieces.beside(x, self.layout.position_tolerance, left=left))
         inside = np.clip(x, pieces.edges[:, :1], pieces.edges[:, -1:])
-        return self.derivatives(piece.ravel(), inside.ravel(), rows).reshape(
-            len(rows), *piece.shape
-        )
+        values = self.derivatives(piece.ravel(), inside.ravel(), rows)
+        return values.reshape(len(rows), *piece.shape)
 
-    def stations(self, x: Array) -> list[Array]:
-        """Return `ROWS` at the stations. On a void's edge, the pressure is the ground's."""
-        *bending, reaction = self.at(x, ROWS)
-        for end in self.layout.supports[1].T[..., None]:
-            on_edge = np.abs(x - end) <= self.layout.snap
-            if (on_edge & (end < self.layout.half_length)).any():
-                beside = self.at(np.where(np.isfinite(end), end, 0), (REACTION,), left=True)[0]
-                reaction = np.where(on_edge, beside, reaction)
-        return [*bending, reaction]
+    def reaction_at(self, x: Array, *, left: bool = False) -> Array:
+        """Return r as (case, x), just right of any jump, or just `left`."""
+        return np.asarray(self.at(x, (REACTION_ROW,), left=left)[0])
 
-
-def widened(ranges: Range, field: int, values: Array, places: Array) -> Range:
-    """Return `ranges` with more values of one field, of which NaN ones do not count."""
-    least, greatest, place, there = (each.copy() for each in ranges)
-    for value, where in zip(values.T, places.T, strict=True):
-        peak = np.fmax(np.fmax(greatest[field], -least[field]), 0) * (1 + 1e-9)
-        tied = (np.abs(value) >= peak * (1 - 2e-9)) & (where == -place[field]) & (where > 0)
-        better = (np.abs(value) > peak) | tied | np.isnan(place[field]) & ~np.isnan(value)
-        place[field] = np.where(better, where, place[field])
-        there[field] = np.where(better, value, there[field])
-        least[field], greatest[field] = (
-            np.fmin(least[field], value),
-            np.fmax(greatest[field], value),
-        )
-    return Range(least, greatest, place, there)
-
-
-def relative_error(change: Array, state: Array, layout: Layout, length: Array) -> Array:
-    """Return the `change` of w, w′, w″ and w‴ (first axis) over each one's largest `state`.
-
-    A field that all but vanishes, as M does under a uniform load, is measured against a thousandth
-    of its natural size. `length` is the length over which the beam bends.
-    """
-    span = np.minimum(length, 2 * layout.half_length)
-    shear = layout.force_scale(span) / layout.EI
-    peaks = [bounds(np.abs(each))[1] for each in state]
-    natural = (100 * peaks[1] * span, peaks[0] / length, shear * span, shear)
-    scales = [np.maximum(peak, 1e-3 * size) for peak, size in zip(peaks, natural, strict=True)]
-    worst = np.abs(change.transpose(0, 2, 1).copy()).max(axis=1)[..., None]
-    return np.where(worst == 0, 0, worst / np.stack(scales))
+    def at_stations(self, x: Array) -> list[Array]:
+        """Return `FIELD_ROWS` at the stations. On a void's edge, the pressure is the ground's."""
+        layout = self.layout
+        *state, reaction = self.at(x, FIELD_ROWS)
+        for end in layout.supports[1].T[..., None]:
+            on_edge = np.abs(x - end) <= layout.position_tolerance
+            if (on_edge & (end < layout.half_length)).any():
+                on_ground_side = self.reaction_at(np.where(np.isfinite(end), end, 0), left=True)
+                reaction = np.where(on_edge, on_ground_side, reaction)
+        return [*state, reaction]
 
 
 def field_factors(layout: Layout) -> Array:
-    """Return what turns each of `ROWS` into its field, as (field, case, 1)."""
+    """Return the factors of w, w′, M = −EI w″, Q = −EI w‴ and p = EI r / b: (field, case, 1)."""
     one = np.ones_like(layout.EI)
     return np.stack([one, one, -layout.EI, -layout.EI, layout.EI / layout.width])
 
 
-class Readings(NamedTuple):
-    """The results of a profile in kN and m, with one row for each case."""
+def relative_error(error: Array, state: Array, layout: Layout, bending_length: Array) -> Array:
+    """Return max |error| / max |state| as (order, case, 1). Both are (order, case, x).
 
-    values: dict[str, Array]
-    ranges: Range  # along `FIELDS`, then the cases
-
-
-def read(profile: Profile, x: Array, tension: bool) -> Readings:
-    """Return the fields at the stations `x`, the numbers for each case, and the true peaks."""
-    layout, ends = profile.layout, profile.pieces.edges[:, [0, -1]]
-    finite = np.isfinite(layout.half_length)
-    w, slope = profile.at(ends, (0, 1))
-    fields, window = profile.stations(x), profile.window(tension)
-    ranges = profile.ranges(window)
-    # Windows can miss the mean over the contact: if they are long, or the contact is in bits.
-    ranges = widened(ranges, -1, profile.mean_reaction(tension), ranges.place[-1][:, None])
-    far = np.where(finite, np.nan, profile.far_settlement())
-    pulls = profile.edge_pulls() if tension else np.zeros(len(w))
-    values = {"edge_pulls": pulls.astype(float), "averaging": window[:, 0]}
-    if not tension:
-        # Past its last contact a weightless beam rises in a straight line, for ever.
-        rising = ~finite & (layout.infinite_load == 0) & (w < 0)
-        far, slope = np.where(rising, -np.inf, far), slope * rising
-        fields[0] += slope[:, :1] * np.minimum(x - ends[:, :1], 0)
-        fields[0] += slope[:, 1:] * np.maximum(x - ends[:, 1:], 0)
-        infinite = (~finite & ~rising).any(axis=1)
-        values["contact_length"] = np.where(infinite, np.inf, profile.contact_length())
-        ranges.least[-1], fields[-1] = np.maximum(ranges.least[-1], 0), np.maximum(fields[-1], 0)
-    ranges = widened(ranges, 0, far, np.broadcast_to([-np.inf, np.inf], far.shape))
-    tilt = (np.diff(w) / (2 * layout.half_length))[:, 0]
-    values["distortion"] = np.maximum(ranges.greatest[1] - tilt, tilt - ranges.least[1])
-
-    factors = field_factors(layout)
-    off_beam = np.abs(x) > layout.half_length + layout.snap
-    for name, field, factor in zip(FIELDS, fields, factors, strict=True):
-        values[name] = field * factor + 0.0  # no negative zero
-        values[name][off_beam] = np.nan
-    low, high = ranges.least * factors[..., 0] + 0.0, ranges.greatest * factors[..., 0] + 0.0
-    there = ranges.there * factors[..., 0]
-    place = np.where(np.abs(ranges.place) <= layout.snap[:, 0], 0, ranges.place)
-    return Readings(values, Range(np.minimum(low, high), np.maximum(low, high), place, there))
+    A field that all but vanishes, as M does under a uniform load, is measured against a thousandth
+    of its natural size.
+    """
+    length = np.minimum(bending_length, 2 * layout.half_length)
+    shear = layout.force_scale(length) / layout.EI
+    peaks = np.stack([bounds(np.abs(derivative))[1] for derivative in state])
+    w, slope = peaks[:2]
+    natural = np.stack([100 * slope * length, w / bending_length, shear * length, shear])
+    scale = np.maximum(peaks, 1e-3 * natural)
+    # NumPy reduces short rows slowly, and long columns fast.
+    largest = np.abs(error.transpose(0, 2, 1).copy()).max(axis=1)[..., None]
+    return np.where(largest == 0, 0, largest / scale)

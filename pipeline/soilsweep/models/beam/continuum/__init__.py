@@ -1,1 +1,1 @@
-"""A beam on continuous ground, by Galerkin's method."""
+"""A beam on continuous ground (half-space, layers or graded), by Galerkin's method."""

@@ -1,65 +1,22 @@
-"""Elements for a beam on continuous ground, graded toward its edges and its loads."""
+"""A geometrically graded mesh for a beam on continuous ground, fine at its edges and its loads."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from soilsweep.models.beam.continuum.compliance import Strip
-from soilsweep.models.beam.layout import Layout
+from soilsweep.models.beam.continuum.problem import ContactProblem
 from soilsweep.models.beam.pieces import Pieces
+from soilsweep.numerics import legendre
 from soilsweep.numerics.peaks import pick
-from soilsweep.numerics.rows import Rows, bounds, count_below, distinct
+from soilsweep.numerics.rows import Rows, count_below, partition
 from soilsweep.parameters import Array, Mask
 
-_SNAPS = 30  # elements are kept well above the distance within which their edges would merge
+_SMALLEST = 30  # position tolerances in an element, so that its edges never merge
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Footing(Rows):
-    """Beams and the continuous ground under them."""
-
-    layout: Layout
-    strip: Strip
-    tension: bool
-
-    @cached_property
-    def length(self) -> Array:
-        """The length over which each beam bends."""
-        return self.strip.bending_length(self.layout.EI)
-
-    @cached_property
-    def peak_width(self) -> Array:
-        """The width of the peak of pressure under a force: that length, unless a crust narrows it.
-
-        A mean over a quarter of it loses at most 1.5% of the peak.
-        """
-        return np.minimum(self.length, 4 * self.strip.longest_window(self.layout.EI, 0.015))
-
-    @cached_property
-    def span(self) -> Array:
-        """The length over which each beam bends, or its own length if that is less."""
-        return np.minimum(self.length, 2 * self.layout.half_length)
-
-    @cached_property
-    def ends(self) -> tuple[Array, Array]:
-        """Where the elements end. Settlement falls only as 1/x, so an infinite beam goes on far."""
-        layout = self.layout
-        first, last = bounds(layout.landmarks)
-        size = np.maximum(np.maximum(self.length, layout.width), last - first)
-        on_ground = self.tension | layout.infinite_load.any(axis=1, keepdims=True)
-        return layout.ends(size * np.where(on_ground, 1e5, 30), self.tension)
-
-    @cached_property
-    def edges(self) -> Array:
-        """The edges of the ground under each beam, among NaN."""
-        edges = np.hstack(self.layout.supports)
-        return np.where(np.isfinite(edges), edges, np.nan)
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Focus(Rows):
-    """Places toward which the elements shrink, and their size there. NaN ones do not count."""
+class RefinementPoints(Rows):
+    """Points toward which elements shrink, and their size there: (case, point), padded with NaN."""
 
     x: Array
     size: Array
@@ -67,65 +24,83 @@ class Focus(Rows):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Mesh(Pieces):
-    """Elements. A pin has no length: it carries a concentrated reaction."""
+    """Elements. A point element has no length: it carries a concentrated force and couple."""
 
-    pins: Mask
+    is_point: Mask  # (case, element)
+
+    def nodes(self, count: int) -> Array:
+        """Return the positions of `count` Gauss nodes in each element: (case, element, node)."""
+        return self.edges[:, :-1, None] + self.lengths[..., None] * legendre.gauss(count)[0]
+
+    def nodal_loads(self, count: int) -> Array:
+        """Return the line load at those nodes."""
+        t = self.lengths[..., None] * legendre.gauss(count)[0]
+        return np.where(t > 0, self.q[..., None] + self.gradient[..., None] * t, 0)
 
 
-def edge_focus(footing: Footing, share: float | Array) -> Focus:
-    """Return the ground's edges, with elements of a `share` of the length that matters there."""
-    start, end = footing.layout.supports
-    # Where the pressure is bounded, tiny elements would see only where the fit gives out.
-    share = np.where(footing.strip.singular, share, 1)
-    size = share * np.tile(np.minimum(end - start, footing.length), 2)
-    return Focus(x=footing.edges, size=size)
+def edge_refinement(problem: ContactProblem, fraction: float | Array) -> RefinementPoints:
+    """Return the ground's edges, with elements of a `fraction` of the length that matters there."""
+    start, end = problem.layout.supports
+    # Where the pressure is bounded, tiny elements would resolve only the error of the fit.
+    fraction = np.where(problem.compliance.singular_at_edges, fraction, 1)
+    length = np.minimum(end - start, problem.bending_length)
+    return RefinementPoints(x=problem.layout.support_edges, size=fraction * np.tile(length, 2))
 
 
-def graded_mesh(footing: Footing, focuses: list[Focus], level: int) -> Mesh:
-    """Return elements that grow geometrically from the loads and `focuses`, finer by `level`."""
-    layout, growth = footing.layout, 1 + 2 / 1.7**level
-    loads = Focus(
-        x=layout.landmarks,
-        size=np.broadcast_to(footing.peak_width / 2**level, layout.landmarks.shape),
-    )
-    x, size = (
-        np.hstack([getattr(each, key) for each in (loads, *focuses)]) for key in ("x", "size")
-    )
-    # Smaller elements than the ground can tell apart would only add noise.
-    size = np.maximum(size, np.minimum(footing.strip.finest, footing.length) / 2**level)
-    size = np.maximum(size, _SNAPS * layout.snap)
-    keys = distinct(x, *footing.ends, layout.snap)
-    allowed = size[:, None] + (growth - 1) * np.abs(keys[..., None] - x[:, None])
-    first = np.fmin.reduce(allowed, axis=2, initial=np.inf)
-    half = np.diff(keys) / 2
-    half *= layout.on_ground(keys[:, :-1] + half) & (half > _SNAPS * layout.snap)
-    nodes = [keys]
-    for origin, size, side in ((keys[:, :-1], first[:, :-1], 1), (keys[:, 1:], first[:, 1:], -1)):
-        count = np.maximum(np.ceil(np.log1p((growth - 1) * half / size) / np.log(growth) - 1e-6), 1)
+def graded_mesh(problem: ContactProblem, refinements: list[RefinementPoints], level: int) -> Mesh:
+    """Return elements that grow away from the breakpoints and `refinements`, finer by `level`."""
+    layout = problem.layout
+    refined_x = np.hstack([points.x for points in refinements])
+    refined_size = np.hstack([points.size for points in refinements])
+    breakpoint_size = np.broadcast_to(problem.peak_width / 2**level, layout.breakpoints.shape)
+    x = np.hstack([layout.breakpoints, refined_x])
+    size = np.hstack([breakpoint_size, refined_size])
+    # Smaller elements than the ground can resolve would only add noise.
+    resolution = np.minimum(problem.compliance.cutoff_wavelength, problem.bending_length)
+    size = np.maximum(size, resolution / 2**level)
+    size = np.maximum(size, _SMALLEST * layout.position_tolerance)
+    edges = _graded_edges(problem, x, size, growth=1 + 2 / 1.7**level)
+
+    load_x = np.where((layout.P != 0) | (layout.M != 0), layout.x, np.nan)
+    return _with_point_elements(problem, edges, np.hstack([load_x, refined_x]))
+
+
+def _graded_edges(problem: ContactProblem, x: Array, size: Array, growth: float) -> Array:
+    """Fill each interval between the points `x` with a geometric progression from either end."""
+    layout, tolerance = problem.layout, problem.layout.position_tolerance
+    fixed = partition(x, *problem.domain, tolerance)
+    distance = np.abs(fixed[..., None] - x[:, None])  # (case, fixed edge, point)
+    smallest = np.fmin.reduce(size[:, None] + (growth - 1) * distance, axis=2, initial=np.inf)
+    half = np.diff(fixed) / 2
+    # One element is exact over a void.
+    subdivided = layout.on_ground(fixed[:, :-1] + half) & (half > _SMALLEST * tolerance)
+    half = np.where(subdivided, half, 0)
+
+    edges = [fixed]
+    for ends, direction in ((np.s_[:, :-1], 1), (np.s_[:, 1:], -1)):
+        count = np.log1p((growth - 1) * half / smallest[ends]) / np.log(growth)
+        count = np.maximum(np.ceil(count - 1e-6), 1)
         step = np.arange(1, count.max() + 1)[:, None, None]
-        inner = origin + side * half * (growth**step - 1) / (growth**count - 1)
-        nodes.extend(np.where(step < count + (side > 0), inner, np.nan))
-    pinned = np.hstack(
-        [
-            np.where((layout.P != 0) | (layout.M != 0), layout.x, np.nan),
-            *(each.x for each in focuses),
-        ]
-    )
-    return _with_pins(footing, distinct(np.hstack(nodes), *footing.ends, layout.snap), pinned)
+        inner = fixed[ends] + direction * half * (growth**step - 1) / (growth**count - 1)
+        last_step = count if direction > 0 else count - 1  # the middle is added only once
+        edges.extend(np.where(step <= last_step, inner, np.nan))
+    return partition(np.hstack(edges), *problem.domain, tolerance)
 
 
-def _with_pins(footing: Footing, edges: Array, places: Array) -> Mesh:
-    """Give ground that is rigid to short waves a pin at each of `places`."""
-    layout = footing.layout
-    places = np.where((footing.strip.finest > 0) & footing.layout.on_ground(places), places, np.nan)
-    places = places[:, ~np.isnan(places).all(axis=0)]
-    node = count_below(edges[:, :-1], places - layout.snap, strictly=True)
-    places = np.where(np.isnan(places), np.nan, pick(edges, node))
-    edges = np.sort(np.hstack([edges, np.fmin(places, edges[:, -1:])]))
+def _with_point_elements(problem: ContactProblem, edges: Array, x: Array) -> Mesh:
+    """Return the mesh, with a point element at each `x` on ground that is rigid to short waves."""
+    layout = problem.layout
+    x = np.where(problem.compliance.rigid_to_short_waves & layout.on_ground(x), x, np.nan)
+    x = x[:, ~np.isnan(x).all(axis=0)]
+    nearest_edge = count_below(edges[:, :-1], x - layout.position_tolerance, strictly=True)
+    x = np.where(np.isnan(x), np.nan, pick(edges, nearest_edge))
+    # A repeated edge makes an element of no length. A NaN becomes padding at the end.
+    edges = np.sort(np.hstack([edges, np.fmin(x, edges[:, -1:])]))
+
     empty = np.diff(edges) == 0
-    leading = empty & ~np.pad(empty[:, :-1], ((0, 0), (1, 0)))
-    pins = leading & (edges[:, :-1, None] == places[:, None]).any(axis=2)
+    first_of_run = empty & ~np.pad(empty[:, :-1], ((0, 0), (1, 0)))
+    is_point = first_of_run & (edges[:, :-1, None] == x[:, None]).any(axis=2)
     pieces = Pieces.loaded(layout, edges)
     return Mesh(
-        edges=edges, P=pieces.P, M=pieces.M, q=pieces.q, gradient=pieces.gradient, pins=pins
+        edges=edges, P=pieces.P, M=pieces.M, q=pieces.q, gradient=pieces.gradient, is_point=is_point
     )

@@ -12,9 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from soilsweep.models.beam.pieces import Pieces
-from soilsweep.models.beam.profile import widened
 from soilsweep.numerics.piecewise import Range, lobatto_samples, taylor, value_range
-from soilsweep.numerics.rows import Index, distinct
+from soilsweep.numerics.rows import Index, partition
 from soilsweep.parameters import Array
 
 
@@ -22,46 +21,51 @@ class Reaction(NamedTuple):
     """A line reaction along some beams."""
 
     pieces: Pieces
-    series: Array  # (order, element of any case): its derivatives at the start of each element
+    series: Array  # (order, case × element): its derivatives at the start of each element
     forces: Array  # (case, element): what each element carries, concentrated forces too
 
     def cumulative(self, element: Index, x: Array) -> Array:
-        """Return R, R′ and R″ along a new first axis. `element` counts through all cases."""
+        """Return R, R′ and R″ along a new first axis. `element` is a flat index."""
         before = np.pad(np.cumsum(self.forces, axis=1)[:, :-1], ((0, 0), (1, 0)))
         start = self.pieces.edges[:, :-1].ravel()[element]
         series = [before.ravel()[element], *self.series[:, element]]
         return np.stack(taylor(series, x - start, 3))
 
     def element_at(self, x: Array) -> Index:
-        return self.pieces.numbered(self.pieces.holding(x))
+        """Return the flat index of the element that contains each `x`."""
+        return self.pieces.flat_index(self.pieces.containing(x))
 
 
-def mean_range(reaction: Reaction, window: Array, snap: Array) -> Range:
-    """Return the range of m over the windows that lie on the beam. A place is a window's middle.
+def mean_range(reaction: Reaction, window: Array, tolerance: Array) -> Range:
+    """Return the range of m over the windows that lie on the beam. Its x is a window's middle.
 
-    `window` and `snap` are columns, with a row for each case.
+    `window` and `tolerance` are columns, with a row for each case.
     """
     edges = reaction.pieces.edges
     first, last = edges[:, :1], edges[:, -1:]
     half = np.minimum(window, last - first) / 2
-    breaks = distinct(np.hstack([edges - half, edges + half]), first + half, last - half, snap)
+    crossings = np.hstack([edges - half, edges + half])
+    breaks = partition(crossings, first + half, last - half, tolerance)
     middles = (breaks[:, :-1] + breaks[:, 1:]) / 2  # (case, interval)
-    behind = reaction.element_at(middles - half).ravel()
-    ahead = reaction.element_at(middles + half).ravel()
+    left_element = reaction.element_at(middles - half).ravel()
+    right_element = reaction.element_at(middles + half).ravel()
     halves = np.broadcast_to(half, middles.shape).ravel()
 
     def means(interval: Index, x: Array) -> Array:
-        own = halves[interval]
-        front = reaction.cumulative(ahead[interval], x + own)
-        back = reaction.cumulative(behind[interval], x - own)
-        return np.asarray((front - back) / (2 * own))
+        """Return m, m′ and m″ along a new first axis."""
+        half_window = halves[interval]
+        right = reaction.cumulative(right_element[interval], x + half_window)
+        left = reaction.cumulative(left_element[interval], x - half_window)
+        return np.asarray((right - left) / (2 * half_window))
 
     intervals = np.arange(middles.size).reshape(middles.shape)
     x = lobatto_samples(breaks[:, :-1].T, np.diff(breaks).T)
-    inner = value_range(means, intervals.T, x, (0,))
+    interior = value_range(means, intervals.T, x, (0,))
 
     # The windows at the ends also hold any concentrated force there.
-    inward = np.hstack([first + 2 * half, last - 2 * half])
-    up_to = reaction.cumulative(reaction.element_at(inward), inward)[0]
-    forces = np.stack([up_to[:, 0], reaction.forces.sum(axis=1) - up_to[:, 1]], axis=1)
-    return widened(inner, 0, forces / (2 * half), np.hstack([first + half, last - half]))
+    inner_ends = np.hstack([first + 2 * half, last - 2 * half])
+    cumulative = reaction.cumulative(reaction.element_at(inner_ends), inner_ends)[0]
+    in_first_window = cumulative[:, 0]
+    in_last_window = reaction.forces.sum(axis=1) - cumulative[:, 1]
+    end_means = np.stack([in_first_window, in_last_window], axis=1) / (2 * half)
+    return interior.including(0, end_means, np.hstack([first + half, last - half]))

@@ -1,1 +1,1 @@
-"""A beam on springs and a shear layer, by exact solutions on pieces."""
+"""A beam on a Winkler or two-parameter foundation, EI w⁗ − G w″ + k w = q, in closed form."""

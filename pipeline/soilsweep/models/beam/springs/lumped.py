@@ -1,7 +1,8 @@
-"""A rough answer to where a beam touches local ground, which needs no guess.
+"""An approximate contact that needs no guess: a lumped model, by an interior-point method.
 
-Loads, springs and the shear layer are lumped at nodes, and an interior-point method finds the
-contact. Newton's method, which may wander when it starts far off, then makes it exact.
+Loads, springs and the shear layer are lumped at nodes, and transfer matrices carry the beam's state
+between them. Newton's method, which may diverge when it starts far off, then makes it exact.
+Lengths are in 1/β and forces in EI β³, so that k is 4 and G is 4 ℓ².
 """
 
 import math
@@ -10,117 +11,168 @@ import numpy as np
 
 from soilsweep.models.beam.layout import Layout
 from soilsweep.models.beam.pieces import Pieces
-from soilsweep.models.beam.springs.contact import Bed, Contact
+from soilsweep.models.beam.springs.contact import Contact
+from soilsweep.models.beam.springs.foundation import Foundation
 from soilsweep.numerics.complementarity import interior_point
-from soilsweep.numerics.rows import distinct, total
+from soilsweep.numerics.rows import partition, total
 from soilsweep.parameters import Array, Mask
 
 # Each node has w … w‴ just to its right, the ground's settlement and the force between them.
 _SETTLEMENT, _FORCE, _UNKNOWNS = 4, 5, 6
-_BAND = 9
+_HALF_BANDWIDTH = 9
+_ALL, _BUT_LAST, _BUT_FIRST, _LAST = slice(None), slice(None, -1), slice(1, None), slice(-1, None)
+# Padding that gives each node the value of the piece on its left, or on its right.
+_FROM_LEFT, _FROM_RIGHT = ((0, 0), (1, 0)), ((0, 0), (0, 1))
 
 
-def lumped_contact(layout: Layout, bed: Bed, growth: float) -> Contact:
+def lumped_contact(layout: Layout, foundation: Foundation, growth: float) -> Contact:
     """Return the contact on grids that grow by `growth`, each graded toward the last one's ends."""
-    places = layout.landmarks
+    positions = layout.breakpoints
     for _ in range(3):
-        pieces = Pieces.loaded(layout, _nodes(layout, bed, places, growth))
-        bedded = layout.on_ground(pieces.middles) & (pieces.lengths > 0)
-        contact = _intervals(layout, bed, pieces, bedded, _touching(layout, bed, pieces, bedded))
-        places = np.hstack([layout.landmarks, contact.ends])
+        pieces = Pieces.loaded(layout, _graded_nodes(layout, foundation, positions, growth))
+        supported = layout.on_ground(pieces.middles) & (pieces.lengths > 0)
+        active = _active_nodes(layout, foundation, pieces, supported)
+        contact = _contact_of_nodes(layout, foundation, pieces, supported, active)
+        positions = np.hstack([layout.breakpoints, contact.ends])
     return contact
 
 
-def _nodes(layout: Layout, bed: Bed, places: Array, growth: float) -> Array:
-    keys = distinct(places, bed.first, bed.last, layout.snap)
-    half = np.diff(keys) / 2
-    first = (growth - 1) * np.minimum(half, bed.length) / 10
-    count = np.ceil(np.log1p((growth - 1) * half / first) / math.log(growth))
+def _graded_nodes(layout: Layout, foundation: Foundation, positions: Array, growth: float) -> Array:
+    """Return nodes whose spacing grows geometrically away from each of `positions`."""
+    domain = (foundation.left_end, foundation.right_end, layout.position_tolerance)
+    fixed = partition(positions, *domain)
+    half = np.diff(fixed) / 2
+    smallest = (growth - 1) * np.minimum(half, foundation.bending_length) / 10
+    count = np.ceil(np.log1p((growth - 1) * half / smallest) / math.log(growth))
     step = np.arange(1, np.nanmax(count) + 1)[:, None, None]
-    t = np.where(step <= count, half * (growth**step - 1) / (growth**count - 1), np.nan)
-    inner = [*(keys[:, :-1] + t), *np.where(step < count, keys[:, 1:] - t, np.nan)]
-    return distinct(np.hstack([keys, *inner]), bed.first, bed.last, layout.snap)
+    t = half * (growth**step - 1) / (growth**count - 1)  # (step, case, interval)
+    from_left = np.where(step <= count, fixed[:, :-1] + t, np.nan)
+    from_right = np.where(step < count, fixed[:, 1:] - t, np.nan)
+    return partition(np.hstack([fixed, *from_left, *from_right]), *domain)
 
 
-def _shared(left: Array, right: Array) -> Array:
-    """Return what each node gets from the pieces on its two sides."""
-    return np.pad(left, ((0, 0), (0, 1))) + np.pad(right, ((0, 0), (1, 0)))
+def _sum_at_nodes(at_start: Array, at_end: Array) -> Array:
+    """Assemble what each piece gives to the node at its start, and to that at its end."""
+    return np.pad(at_start, _FROM_RIGHT) + np.pad(at_end, _FROM_LEFT)
 
 
-def _touching(layout: Layout, bed: Bed, pieces: Pieces, bedded: Mask) -> Mask:
-    """Return the nodes in contact. Lengths are in 1/β, and forces in EI β³."""
+def _active_nodes(layout: Layout, foundation: Foundation, pieces: Pieces, supported: Mask) -> Mask:
+    """Return the nodes in contact, as (case, node)."""
     from scipy.linalg import solve_banded
     from scipy.sparse import dia_array
 
-    h, unit = pieces.lengths / bed.length, bed.length**3 / layout.EI
-    q, rise = pieces.q * pieces.lengths, pieces.gradient * pieces.lengths**2
-    spread = _shared(q / 2 + rise / 6, q / 2 + rise / 3) * unit
-    springs = _shared(2 * h * bedded, 2 * h * bedded)
-    bands = _bands(layout, bed, pieces, bedded, springs)
-    right = np.zeros((*springs.shape, _UNKNOWNS))
-    right[..., 2], right[..., 3] = -pieces.M * unit / bed.length, pieces.P * unit + spread
-    matrix = dia_array((bands, np.arange(_BAND, -_BAND - 1, -1)), shape=(right.size, right.size))
+    length = foundation.bending_length
+    per_force = length**3 / layout.EI
+    half_spring = np.where(supported, 2 * (pieces.lengths / length), 0)
+    springs = _sum_at_nodes(half_spring, half_spring)
+    uniform = pieces.q * pieces.lengths
+    rise = pieces.gradient * pieces.lengths**2
+    line_load = _sum_at_nodes(uniform / 2 + rise / 6, uniform / 2 + rise / 3) * per_force
 
-    def newton(z: Array, diagonal: Array, target: Array) -> Array:
-        stiffer = bands.copy()
-        stiffer[_BAND] += diagonal.ravel()
+    right = np.zeros((*springs.shape, _UNKNOWNS))
+    right[..., 2] = -pieces.M * per_force / length
+    right[..., 3] = pieces.P * per_force + line_load
+    bands = np.zeros((2 * _HALF_BANDWIDTH + 1, *right.shape))
+    _add_beam(bands, pieces.lengths / length)
+    _add_ground(bands, layout, foundation, pieces, supported, springs)
+    bands = bands.reshape(len(bands), -1)  # all cases make one banded matrix
+    offsets = np.arange(_HALF_BANDWIDTH, -_HALF_BANDWIDTH - 1, -1)
+    matrix = dia_array((bands, offsets), shape=(right.size, right.size))
+
+    def newton_step(z: Array, diagonal: Array, target: Array) -> Array:
+        jacobian = bands.copy()
+        jacobian[_HALF_BANDWIDTH] += diagonal.ravel()
         residual = target.ravel() + right.ravel() - matrix @ z.ravel()
-        step = solve_banded((_BAND, _BAND), stiffer, residual, check_finite=False)
+        widths = (_HALF_BANDWIDTH, _HALF_BANDWIDTH)
+        step = solve_banded(widths, jacobian, residual, check_finite=False)
         return np.asarray(step.reshape(z.shape))
 
-    far = 1 + layout.distance_from_landmarks(pieces.edges) / bed.length
-    w = layout.force_scale(bed.length) * unit / total(springs / far**2)
-    paired = (springs > 0)[..., None] & (np.arange(_UNKNOWNS) == _FORCE)
-    force, gap = (
-        np.where(paired, each[..., None], 1).reshape(len(h), -1)
-        for each in (w * springs / far**2 + np.abs(spread), w * far)
-    )
-    paired = paired.reshape(force.shape)
-    opened = interior_point(newton, force * paired, paired, force, gap)
-    return np.asarray(paired & ~opened)[:, _FORCE::_UNKNOWNS]
+    # Start with forces that fall, and gaps that grow, with the distance from the loads.
+    distance = 1 + layout.distance_from_breakpoints(pieces.edges) / length
+    w = layout.force_scale(length) * per_force / total(springs / distance**2)
+    typical_force = w * springs / distance**2 + np.abs(line_load)
+    typical_gap = w * distance
+
+    cases = len(springs)
+    constrained = (springs > 0)[..., None] & (np.arange(_UNKNOWNS) == _FORCE)
+    force = np.where(constrained, typical_force[..., None], 1).reshape(cases, -1)
+    gap = np.where(constrained, typical_gap[..., None], 1).reshape(cases, -1)
+    constrained = constrained.reshape(cases, -1)
+    inactive = interior_point(newton_step, np.where(constrained, force, 0), constrained, force, gap)
+    return np.asarray(constrained & ~inactive)[:, _FORCE::_UNKNOWNS]
 
 
-def _bands(layout: Layout, bed: Bed, pieces: Pieces, bedded: Mask, springs: Array) -> Array:
-    """Return the equations of all cases as one banded matrix."""
-    h, reach, ground = pieces.lengths / bed.length, bed.reach / bed.length, springs > 0
-    bands = np.zeros((2 * _BAND + 1, *springs.shape, _UNKNOWNS))
-    every, before, after = slice(None), slice(None, -1), slice(1, None)
+def _add(
+    bands: Array, row: int, column: int, nodes: slice, value: Array | float, shift: int = 0
+) -> None:
+    """Add to `bands` (diagonal, case, node, unknown), in the `column` of some `nodes`.
 
-    def enter(row: int, column: int, nodes: slice, value: Array | float, shift: int = 0) -> None:
-        """Add to the rows of the nodes that are `shift` after the columns' own."""
-        bands[_BAND + row + shift * _UNKNOWNS - column, :, nodes, column] += value
+    `row` is an equation of the node that is `shift` further on.
+    """
+    bands[_HALF_BANDWIDTH + row + shift * _UNKNOWNS - column, :, nodes, column] += value
 
+
+def _add_beam(bands: Array, h: Array) -> None:
+    """Add the transfer matrix of each piece of length `h`, the free ends and the contact forces."""
     for k in range(4):
         # w and w′ are carried forward in a node's own rows, and w″ and w‴ in the next node's.
-        shift = int(k > 1)
-        enter(k, k, every if shift else after, 1, shift - 1)
+        if k < 2:
+            shift, nodes = 0, _BUT_FIRST
+        else:
+            shift, nodes = 1, _ALL
+        _add(bands, k, k, nodes, 1, shift - 1)
         for j in range(k, 4):
-            enter(k, j, before, -(h ** (j - k)) / math.factorial(j - k), shift)
+            _add(bands, k, j, _BUT_LAST, -(h ** (j - k)) / math.factorial(j - k), shift)
     for k in range(2):
-        enter(k, k + 2, slice(-1, None), 1)
-    enter(3, _FORCE, every, 1)
-
-    ties = np.where(bedded, 4 * reach**2 / h, 0)
-    first, last = bed.limits(layout, pieces.edges)
-    beyond = (pieces.edges == bed.first) * np.tanh((bed.first - first) / bed.reach)
-    beyond += (pieces.edges == bed.last) * np.tanh((last - bed.last) / bed.reach)
-    own = springs + _shared(ties, ties) + 4 * reach * beyond
-    enter(_SETTLEMENT, _SETTLEMENT, every, np.where(ground, own, 1))
-    enter(_SETTLEMENT, _SETTLEMENT, before, -ties, 1)
-    enter(_SETTLEMENT, _SETTLEMENT, after, -ties, -1)
-    enter(_SETTLEMENT, _FORCE, every, -1)
-    enter(_FORCE, _SETTLEMENT, every, np.where(ground, 1.0, 0))
-    enter(_FORCE, 0, every, np.where(ground, -1.0, 0))
-    enter(_FORCE, _FORCE, every, np.where(ground, 0, 1.0))
-    return bands.reshape(len(bands), -1)
+        _add(bands, k, k + 2, _LAST, 1)  # w″ = w‴ = 0 past the right end
+    _add(bands, 3, _FORCE, _ALL, 1)
 
 
-def _intervals(layout: Layout, bed: Bed, pieces: Pieces, bedded: Mask, touching: Mask) -> Contact:
-    """Give each touching node half of the pieces beside it. An edge may touch at a point alone."""
-    x, left, right = pieces.edges, ((0, 0), (1, 0)), ((0, 0), (0, 1))
-    linked, half = bedded & touching[:, 1:] & touching[:, :-1], bedded * pieces.lengths / 2
-    opening, closing = touching & ~np.pad(linked, left), touching & ~np.pad(linked, right)
-    point = opening & closing & (np.pad(bedded, left) != np.pad(bedded, right)) & (bed.g > 0)
-    starts = np.where(opening, x - np.pad(half, left) * ~point, np.nan)
-    ends = np.where(closing, x + np.pad(half, right) * ~point, np.nan)
-    return Contact.over(starts, ends, layout, bed)
+def _add_ground(
+    bands: Array,
+    layout: Layout,
+    foundation: Foundation,
+    pieces: Pieces,
+    supported: Mask,
+    springs: Array,
+) -> None:
+    """Add the ground's equilibrium k v − G v″ = force, and the gap v − w."""
+    h = pieces.lengths / foundation.bending_length
+    ell = foundation.decay_length / foundation.bending_length
+    shear = np.where(supported, 4 * ell**2 / h, 0)
+
+    # A layer that goes on for a length a past an end is a spring √(k G) tanh(a / ℓ) there.
+    layer_start, layer_end = foundation.layer_ends(layout, pieces.edges)
+    past_left = np.tanh((foundation.left_end - layer_start) / foundation.decay_length)
+    past_right = np.tanh((layer_end - foundation.right_end) / foundation.decay_length)
+    past_ends = np.where(pieces.edges == foundation.left_end, past_left, 0)
+    past_ends += np.where(pieces.edges == foundation.right_end, past_right, 0)
+    diagonal = springs + _sum_at_nodes(shear, shear) + 4 * ell * past_ends
+
+    on_ground = springs > 0
+    _add(bands, _SETTLEMENT, _SETTLEMENT, _ALL, np.where(on_ground, diagonal, 1))
+    _add(bands, _SETTLEMENT, _SETTLEMENT, _BUT_LAST, -shear, 1)
+    _add(bands, _SETTLEMENT, _SETTLEMENT, _BUT_FIRST, -shear, -1)
+    _add(bands, _SETTLEMENT, _FORCE, _ALL, -1)
+    # Over a void, the row of the gap says that the force is zero.
+    _add(bands, _FORCE, _SETTLEMENT, _ALL, np.where(on_ground, 1.0, 0))
+    _add(bands, _FORCE, 0, _ALL, np.where(on_ground, -1.0, 0))
+    _add(bands, _FORCE, _FORCE, _ALL, np.where(on_ground, 0, 1.0))
+
+
+def _contact_of_nodes(
+    layout: Layout, foundation: Foundation, pieces: Pieces, supported: Mask, active: Mask
+) -> Contact:
+    """Give each active node its tributary length. At an edge, one alone may be a point contact."""
+    in_contact = supported & active[:, 1:] & active[:, :-1]  # (case, piece)
+    is_start = active & ~np.pad(in_contact, _FROM_LEFT)
+    is_end = active & ~np.pad(in_contact, _FROM_RIGHT)
+    at_edge = np.pad(supported, _FROM_LEFT) != np.pad(supported, _FROM_RIGHT)
+    is_point = is_start & is_end & at_edge & (foundation.g > 0)
+
+    half = np.where(supported, pieces.lengths / 2, 0)
+    to_left = np.where(is_point, 0, np.pad(half, _FROM_LEFT))
+    to_right = np.where(is_point, 0, np.pad(half, _FROM_RIGHT))
+    starts = np.where(is_start, pieces.edges - to_left, np.nan)
+    ends = np.where(is_end, pieces.edges + to_right, np.nan)
+    return Contact.over(starts, ends, layout, foundation)

@@ -1,0 +1,36 @@
+"""The entry point for continuous ground: fit its compliance, and solve the cases that it bears."""
+
+from collections.abc import Iterator
+from typing import cast
+
+import numpy as np
+
+from soilsweep.models.base import Problem
+from soilsweep.models.beam.continuum.compliance import Compliance
+from soilsweep.models.beam.continuum.elements import GalerkinSolution
+from soilsweep.models.beam.continuum.problem import ContactProblem
+from soilsweep.models.beam.continuum.refinement import solve_to_tolerance
+from soilsweep.models.beam.layout import Layout, as_columns
+from soilsweep.models.beam.parts import BeamParameters
+from soilsweep.numerics.rows import Index
+from soilsweep.status import Status, Statuses, first_failure, flag
+
+
+def solve_on_continuum(
+    problem: Problem, shape: tuple[int, ...], layout: Layout, status: Statuses
+) -> tuple[Statuses, Iterator[tuple[Index, GalerkinSolution]]]:
+    """Return `status` with this ground's own failures, and the other cases' solutions in groups."""
+    beam = cast(BeamParameters, problem.model)
+    compliance = Compliance.of(problem.ground, beam.width, shape)
+    bears_infinite_load = as_columns(shape, [problem.ground.bears_infinite_load()])[:, 0] > 0
+    unbounded = layout.load_at_infinity.any(axis=1) & ~bears_infinite_load
+    status = first_failure(
+        status,
+        flag(unbounded, Status.UNBOUNDED_SETTLEMENT),
+        flag(~compliance.stable(layout.EI), Status.NO_SOLUTION),
+    )
+    rows = np.flatnonzero(status == Status.OK)
+    if not len(rows):
+        return status, iter(())
+    solvable = ContactProblem(layout=layout, compliance=compliance, tension=beam.tension).take(rows)
+    return status, ((rows[group], solution) for group, solution in solve_to_tolerance(solvable))

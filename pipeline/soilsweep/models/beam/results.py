@@ -1,0 +1,85 @@
+"""Post-processing of a solved beam: its fields at the stations, its peaks and summary values."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from soilsweep.models.beam.layout import Layout
+from soilsweep.models.beam.solution import (
+    DEFLECTION,
+    FIELDS,
+    PRESSURE,
+    SLOPE,
+    BeamSolution,
+    field_factors,
+)
+from soilsweep.numerics.piecewise import Range
+from soilsweep.parameters import Array
+
+
+class Results(NamedTuple):
+    """The outputs in kN and m."""
+
+    values: dict[str, Array]  # (case, station) for a field, and otherwise (case,)
+    ranges: Range  # (field, case)
+
+
+def postprocess(solution: BeamSolution, x: Array, tension: bool) -> Results:
+    """Return the fields at the stations `x`, the numbers for each case, and the true peaks."""
+    layout = solution.layout
+    finite = np.isfinite(layout.half_length)
+    ends = solution.pieces.edges[:, [0, -1]]
+    end_w, end_slope = solution.at(ends, (0, 1))  # (case, 2)
+    fields = solution.at_stations(x)
+    window = solution.window(tension)
+    ranges = solution.ranges(window)
+    # Windows can miss the mean over the contact: if they are long, or the contact is fragmented.
+    mean_reaction = solution.mean_reaction(tension)
+    ranges = ranges.including(PRESSURE, mean_reaction, ranges.peak_x[PRESSURE][:, None])
+    w_at_infinity = np.where(finite, np.nan, solution.settlement_at_infinity())
+
+    values = {"averaging": window[:, 0]}
+    if tension:
+        values["edge_pulls"] = solution.edge_pulls().astype(float)
+    else:
+        values["edge_pulls"] = np.zeros(len(ends))
+        # Past its last contact a weightless infinite beam rises in a straight line.
+        rising = ~finite & (layout.load_at_infinity == 0) & (end_w < 0)
+        w_at_infinity = np.where(rising, -np.inf, w_at_infinity)
+        far_slope = np.where(rising, end_slope, 0)
+        fields[DEFLECTION] += far_slope[:, :1] * np.minimum(x - ends[:, :1], 0)
+        fields[DEFLECTION] += far_slope[:, 1:] * np.maximum(x - ends[:, 1:], 0)
+        unbounded_contact = (~finite & ~rising).any(axis=1)
+        values["contact_length"] = np.where(unbounded_contact, np.inf, solution.contact_length())
+        fields[PRESSURE] = np.maximum(fields[PRESSURE], 0)
+        ranges.least[PRESSURE] = np.maximum(ranges.least[PRESSURE], 0)
+
+    infinities = np.broadcast_to([-np.inf, np.inf], ends.shape)
+    ranges = ranges.including(DEFLECTION, w_at_infinity, infinities)
+    tilt = (np.diff(end_w) / (2 * layout.half_length))[:, 0]
+    values["distortion"] = np.maximum(ranges.greatest[SLOPE] - tilt, tilt - ranges.least[SLOPE])
+    return Results(values | _physical_fields(fields, x, layout), _physical_ranges(ranges, layout))
+
+
+def _physical_fields(derivatives: list[Array], x: Array, layout: Layout) -> dict[str, Array]:
+    """Turn w … w‴ and r into the fields, with NaN at stations off the beam."""
+    off_beam = np.abs(x) > layout.half_length + layout.position_tolerance
+    fields = {}
+    for name, derivative, factor in zip(FIELDS, derivatives, field_factors(layout), strict=True):
+        fields[name] = derivative * factor + 0.0  # no negative zero
+        fields[name][off_beam] = np.nan
+    return fields
+
+
+def _physical_ranges(ranges: Range, layout: Layout) -> Range:
+    """Turn the ranges of w … w‴ and r into the fields'. A negative factor swaps the bounds."""
+    factors = field_factors(layout)[..., 0]
+    from_least = ranges.least * factors + 0.0  # no negative zero
+    from_greatest = ranges.greatest * factors + 0.0
+    at_origin = np.abs(ranges.peak_x) <= layout.position_tolerance[:, 0]
+    return Range(
+        least=np.minimum(from_least, from_greatest),
+        greatest=np.maximum(from_least, from_greatest),
+        peak_x=np.where(at_origin, 0, ranges.peak_x),
+        peak=ranges.peak * factors,
+    )

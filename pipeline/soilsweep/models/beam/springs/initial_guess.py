@@ -1,0 +1,52 @@
+"""The first contact of the lift-off iteration: the ground near the loads and the voids' edges."""
+
+import numpy as np
+
+from soilsweep.models.beam.layout import Layout
+from soilsweep.models.beam.springs.contact import Contact
+from soilsweep.models.beam.springs.foundation import Foundation
+from soilsweep.parameters import Array
+
+
+def contact_near_loads(layout: Layout, foundation: Foundation) -> Contact:
+    """Return full contact, less what lies far from every load: that takes many steps to release."""
+    starts, ends = _neighbourhoods(layout, foundation)
+    full_starts, full_ends = Contact.full(layout, foundation).intervals
+    # Intersect every neighbourhood with every support.
+    starts = np.maximum(starts[..., None], full_starts[:, None]).reshape(len(starts), -1)
+    ends = np.minimum(ends[..., None], full_ends[:, None]).reshape(len(ends), -1)
+    nan_if_empty = np.where(ends - starts > layout.position_tolerance, 0, np.nan)
+    return Contact.over(starts + nan_if_empty, ends + nan_if_empty, layout, foundation)
+
+
+def _neighbourhoods(layout: Layout, foundation: Foundation) -> tuple[Array, Array]:
+    """Return disjoint intervals around the loads, their resultant and the edges of the voids."""
+    force, moment = layout.resultant
+    edges = layout.support_edges
+    void_edges = np.where(np.abs(edges) < layout.half_length, edges, np.nan)
+    load_starts, load_ends = _load_extents(layout)
+    starts = np.sort(np.hstack([moment / force, void_edges, load_starts]))
+    ends = np.sort(np.hstack([moment / force, void_edges, load_ends]))
+
+    # On springs, a weightless beam is in contact to π / 2β on each side of a force.
+    margin = np.pi / 2 * foundation.bending_length + foundation.decay_length
+    overlap = starts[:, 1:] - ends[:, :-1] <= 2 * margin
+    starts[:, 1:][overlap] = np.nan
+    ends[:, :-1][overlap] = np.nan
+    starts, ends = np.sort(starts) - margin, np.sort(ends) + margin
+
+    unloaded = layout.force_scale(foundation.bending_length)[:, 0] == 0
+    starts[unloaded] = np.nan
+    starts[unloaded, 0] = -np.inf
+    ends[unloaded, 0] = np.inf
+    return starts, ends
+
+
+def _load_extents(layout: Layout) -> tuple[Array, Array]:
+    """Return where each load starts and ends; NaN for one that is zero."""
+    concentrated = (layout.P != 0) | (layout.M != 0)
+    distributed = (layout.q != 0) | (layout.gradient != 0)
+    nonzero = np.hstack([concentrated, distributed])
+    start = np.hstack([layout.x, layout.line_start])
+    end = np.hstack([layout.x, layout.line_end])
+    return np.where(nonzero, start, np.nan), np.where(nonzero, end, np.nan)
