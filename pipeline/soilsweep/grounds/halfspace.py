@@ -1,4 +1,4 @@
-"""A transversely isotropic half-space, loaded at its surface or at a depth."""
+"""A transversely isotropic half-space, loaded at its surface or at a depth (Mindlin's problem)."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -98,17 +98,21 @@ class HalfSpace(Material, ElasticGround):
         kappa = (product + b13 / b11) / (2 * m)  # −f′(0)
         if self.embedment == "surface_load":
             return even + (m - kappa) * odd
-        # A load in infinite soil, plus the work of releasing its two tractions on the surface:
+        # A load in a full space, plus the work of releasing its two tractions on the surface:
         # the normal one, even + (m − κ) odd, and the shear, κ even + (s1 s2 − m κ) odd.
         normal, shear = m - kappa, product - m * kappa
-        infinite = (1 - kappa**2 / product) / 2
-        f = (1 - infinite) * even
-        f += (normal + kappa * shear / product) * odd
+        full_space = (1 - kappa**2 / product) / 2
+        even_even = 1 - full_space
+        even_odd = normal + kappa * shear / product
+        odd_odd = (normal**2 + shear**2 / product) / 2
+        # f = (even_even even + even_odd odd) even + odd_odd odd² + full_space, in place for speed.
+        f = even_even * even
+        f += even_odd * odd
         f *= even
         odd *= odd
-        odd *= (normal**2 + shear**2 / product) / 2
+        odd *= odd_odd
         f += odd
-        f += infinite
+        f += full_space
         return f
 
     def cutoff_length(self) -> Array:

@@ -97,9 +97,8 @@ class Layered(ElasticGround):
         above, below = self._split()
         last = self.layers[-1]
         if self._on_rock:
-            ground = _stack(
-                ROCK, last, zip(self.layers[::-1], below[::-1], strict=True), wavenumber
-            )
+            upward = zip(self.layers[::-1], below[::-1], strict=True)
+            ground = _stack(ROCK, last, upward, wavenumber)
         else:
             upward = zip(self.layers[-2::-1], below[-2::-1], strict=True)
             ground = _stack(Flexibility.of_half_space(last.soil), last, upward, wavenumber)
@@ -111,10 +110,10 @@ class Layered(ElasticGround):
     def _split(self) -> tuple[list[Array], list[Array]]:
         """Return how much of each layer lies above the load, and how much below."""
         above, below = [], []
-        remaining, sliver = self.depth, _SAME_DEPTH * self.depth
+        remaining, rounding = self.depth, _SAME_DEPTH * self.depth
         for thickness in self._thicknesses:
-            share = np.where(remaining > sliver, remaining, 0)
-            above.append(np.where(share < thickness - sliver, share, thickness))
+            to_load = np.where(remaining > rounding, remaining, 0)  # from this layer's top
+            above.append(np.where(to_load < thickness - rounding, to_load, thickness))
             below.append(thickness - above[-1])
             remaining = remaining - thickness
         return above, below
@@ -125,8 +124,10 @@ class Layered(ElasticGround):
 
     @property
     def _thicknesses(self) -> list[Array]:
-        infinite = np.asarray(np.inf)
-        return [infinite if each.thickness is None else each.thickness for each in self.layers]
+        return [
+            np.asarray(np.inf) if layer.thickness is None else layer.thickness
+            for layer in self.layers
+        ]
 
 
 def _stack(
@@ -135,6 +136,7 @@ def _stack(
     """Bond slices of layers onto `behind`, given in units of `unit`'s modulus; return 1/kPa."""
     for layer, thickness in slices:
         if thickness.any():
-            behind = behind.times((layer.E_z / unit.E_z)[..., None])
-            behind, unit = behind.through(layer.soil, thickness[..., None] * wavenumber), layer
-    return behind.times(1 / unit.E_z[..., None])
+            behind = behind.scaled((layer.E_z / unit.E_z)[..., None])
+            behind = behind.through(layer.soil, thickness[..., None] * wavenumber)
+            unit = layer
+    return behind.scaled(1 / unit.E_z[..., None])

@@ -93,7 +93,8 @@ class Material(Part):
     def roots(self) -> Roots:
         """How fast a wave decays with depth, in units of its wavenumber."""
         b11, b13, b33, b55 = self.compliances
-        S, product = (2 * b13 + b55) / b11, np.sqrt(b33 / b11)
+        S = (2 * b13 + b55) / b11
+        product = np.sqrt(b33 / b11)
         return Roots(np.sqrt(S + 2 * product) / 2, product, (S - 2 * product) / 4)
 
     @cached_property
@@ -113,18 +114,20 @@ def decaying_pair(mean: Array, spread_squared: Array, t: Array) -> tuple[Array, 
     shape = np.broadcast_shapes((*mean.shape, 1), (*spread_squared.shape, 1), t.shape)
     m, t = mean[..., None], np.broadcast_to(t, shape)
     d = np.sqrt(np.maximum(np.abs(spread_squared), 1e-200))[..., None]
-    waves = spread_squared < -1e-14  # rounding alone can push equal roots below zero
-    envelope = (np.where(waves[..., None], 0, d) - m) * t
+    oscillates = spread_squared < -1e-14  # rounding alone can push equal roots below zero
+    envelope = (np.where(oscillates[..., None], 0, d) - m) * t
     # Subnormal numbers are slow, and nothing this small matters. In place is faster, too.
-    gone = envelope < -300
-    np.exp(envelope.clip(-300, 0, out=envelope), out=envelope)[gone] = 0
+    negligible = envelope < -300
+    np.exp(envelope.clip(-300, 0, out=envelope), out=envelope)
+    envelope[negligible] = 0
+    # For real roots, odd = envelope × (1 − exp(−2 d t)) / 2d.
     odd = -2 * d * t
     np.expm1(odd.clip(-40, 0, out=odd), out=odd)
     odd *= envelope
     even = 0.5 * odd + envelope
     odd *= -0.5 / d
-    if waves.any():
-        rows = np.broadcast_to(waves, shape[:-1])
+    if oscillates.any():
+        rows = np.broadcast_to(oscillates, shape[:-1])
         d = np.broadcast_to(d, (*shape[:-1], 1))[rows]
         phase, envelope = np.minimum(d * t[rows], 1e6), envelope[rows]
         even[rows], odd[rows] = envelope * np.cos(phase), envelope * np.sin(phase) / d

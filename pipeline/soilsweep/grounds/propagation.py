@@ -1,9 +1,9 @@
-"""Carries the flexibility of the ground through uniform layers, exactly and without overflow.
+"""The ground's flexibility through uniform layers, by the compound matrix method.
 
 Under a wave of wavenumber λ, a horizontal plane has a symmetric flexibility matrix F: λ times its
 displacements (u, w) per unit traction (τ, σ). F obeys a Riccati equation in t = λ z, but five
 numbers in proportion to (1, F_uu, F_uw, F_ww, det F) obey a linear one, whose solutions grow as
-exp((±s1 ± s2) t). The fastest is the one sought, so rounding errors die away.
+exp((±s1 ± s2) t). The fastest is the one sought, so rounding errors decay.
 """
 
 import math
@@ -15,10 +15,10 @@ from soilsweep.grounds.material import Material, decaying_pair
 from soilsweep.parameters import Array
 
 CACHE_SIZED = 6000  # values in an array, such that one step's arrays stay in the processor's cache
-OPAQUE = 20.0  # a layer hides what lies behind it once its slowest wave has decayed by this power
+FULL_DECAY = 20.0  # once its slowest wave has decayed by exp(−20), a layer acts as a half-space
 
 _SERIES_TERMS = 5
-_SERIES_REACH = 0.25
+_SERIES_LIMIT = 0.25
 
 
 class Soil(NamedTuple):
@@ -31,7 +31,7 @@ class Soil(NamedTuple):
     mean: Array
     product: Array
     spread_squared: Array
-    opaque: Array  # the λ × thickness beyond which nothing changes
+    thick: Array  # the λ × thickness beyond which nothing changes
     thin: Array  # the λ × thickness below which `series` holds
     series: tuple[Array, ...]  # of sinh(m t) / m − sinh(d t) / d, from t³ up
 
@@ -42,12 +42,12 @@ class Soil(NamedTuple):
         confined = b33 - b13**2 / b11
         # Left as rounding error, this would outweigh all else in a thin incompressible layer.
         confined = np.where(confined < 1e-13, 0, confined)
-        opaque = OPAQUE / (m - np.sqrt(np.maximum(d2, 0)))
-        thin = _SERIES_REACH / np.sqrt(np.maximum(m**2, -d2))
+        thick = FULL_DECAY / (m - np.sqrt(np.maximum(d2, 0)))
+        thin = _SERIES_LIMIT / np.sqrt(np.maximum(m**2, -d2))
         series = tuple(
             (m ** (2 * k) - d2**k) / math.factorial(2 * k + 1) for k in range(1, _SERIES_TERMS + 1)
         )
-        return cls(1 / b11, b13 / b11, confined, b55, m, product, d2, opaque, thin, series)
+        return cls(1 / b11, b13 / b11, confined, b55, m, product, d2, thick, thin, series)
 
 
 class Flexibility(NamedTuple):
@@ -69,7 +69,7 @@ class Flexibility(NamedTuple):
             soil.shear * soil.product + soil.confined,
         )
 
-    def times(self, ratio: Array) -> "Flexibility":
+    def scaled(self, ratio: Array) -> "Flexibility":
         """Return ratio × F, which is F in units of a modulus `ratio` times as large."""
         one, determinant = self.one / ratio, self.determinant * ratio
         scale = 1 / (one + determinant)
@@ -83,7 +83,7 @@ class Flexibility(NamedTuple):
         Both are in units of that layer's modulus. The pair (uu, ww) obeys an equation of second
         order on its own, and the other three numbers follow from its integral.
         """
-        decay, (even, odd, area) = _waves(soil, np.minimum(t, soil.opaque))
+        decay, (even, odd, integral) = _hyperbolic_functions(soil, np.minimum(t, soil.thick))
         uu, ww = self.uu, self.ww / soil.product
         uu_slope = soil.shear * self.one - 2 * self.uw
         ww_slope = (
@@ -98,13 +98,13 @@ class Flexibility(NamedTuple):
             )
 
         uu_end, ww_end = combine(even, odd)
-        uu_area, ww_area = combine(odd, area)
+        uu_integral, ww_integral = combine(odd, integral)
         return Flexibility(
-            decay * self.one + soil.stretch * uu_area,
+            decay * self.one + soil.stretch * uu_integral,
             uu_end,
-            decay * self.uw - ww_area - soil.coupling * uu_area,
+            decay * self.uw - ww_integral - soil.coupling * uu_integral,
             ww_end,
-            decay * self.determinant + soil.shear * ww_area + soil.confined * uu_area,
+            decay * self.determinant + soil.shear * ww_integral + soil.confined * uu_integral,
         )
 
     def settlement(self, other: "Flexibility | None" = None) -> Array:
@@ -126,7 +126,7 @@ AIR = Flexibility(*np.eye(5)[4])
 _Pair = tuple[Array, Array]
 
 
-def _waves(soil: Soil, t: Array) -> tuple[Array, tuple[_Pair, _Pair, _Pair]]:
+def _hyperbolic_functions(soil: Soil, t: Array) -> tuple[Array, tuple[_Pair, _Pair, _Pair]]:
     """Return 1, and cosh(k t) with its first two integrals, all times exp(−2 m t).
 
     Each function comes as half the sum and half the difference of its values at k = 2m and 2d.
@@ -134,19 +134,23 @@ def _waves(soil: Soil, t: Array) -> tuple[Array, tuple[_Pair, _Pair, _Pair]]:
     incompressible soil settles by.
     """
     m, d2 = soil.mean, soil.spread_squared
-    fall = np.expm1(-2 * m * t)
-    decay, cosh_m, sinh_m = 1 + fall, 1 + fall / 2, fall / (-2 * m)
+    decay_minus_one = np.expm1(-2 * m * t)
+    decay = 1 + decay_minus_one
+    # cosh(k t) and sinh(k t) / k, times exp(−m t), for k = m and d.
+    cosh_m = 1 + decay_minus_one / 2
+    sinh_m = decay_minus_one / (-2 * m)
     cosh_d, sinh_d = decaying_pair(m[..., 0], d2[..., 0], t)
     square, series = t * t, soil.series[-1]
     for coefficient in soil.series[-2::-1]:
         series = series * square + coefficient
-    gap = np.where(t < soil.thin, series * square * t * np.sqrt(decay), sinh_m - sinh_d)
+    series = series * square * t * np.sqrt(decay)
+    sinh_difference = np.where(t < soil.thin, series, sinh_m - sinh_d)
     fast, slow = (m * sinh_m) ** 2, d2 * sinh_d**2
     even = fast - slow
-    odd = (gap * cosh_m + sinh_d * even / (cosh_m + cosh_d)) / 2
-    area = gap * (sinh_m + sinh_d) / 4
+    odd = (sinh_difference * cosh_m + sinh_d * even / (cosh_m + cosh_d)) / 2
+    integral = sinh_difference * (sinh_m + sinh_d) / 4
     return decay, (
         (decay + fast + slow, even),
         (sinh_m * cosh_m - odd, odd),
-        (sinh_m**2 / 2 - area, area),
+        (sinh_m**2 / 2 - integral, integral),
     )

@@ -10,9 +10,9 @@ from soilsweep.grounds.base import LocalGround
 from soilsweep.parameters import Array, Output, choice, number
 from soilsweep.status import Status, Statuses, flag
 
-_STEPS = 50
-_SETTLED = 1e-11
-_NOISY = 1e-7  # a mismatch this small that stops shrinking is the quotient's own noise
+_ITERATIONS = 50
+_TOLERANCE = 1e-11
+_NOISY = 1e-7  # a step this small that stops shrinking is the quotient's own noise
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -38,7 +38,7 @@ class Vlasov(LocalGround):
     beyond_ends: bool = choice((True, False), "the shear layer goes on past a finite beam's ends")
 
     fitted: Array | None = None  # γ as `adapted` found it
-    mismatch: Array | None = None  # and its relative error
+    fit_error: Array | None = None  # and its relative error
 
     @property
     def continues_past_ends(self) -> bool:
@@ -65,7 +65,7 @@ class Vlasov(LocalGround):
         return flag((self.nu >= 0.5) | np.isnan(self.decay), Status.NO_SOLUTION)
 
     def error(self) -> Array:
-        return np.zeros(()) if self.mismatch is None else self.mismatch
+        return np.zeros(()) if self.fit_error is None else self.fit_error
 
     def adapted(self, rayleigh_quotient: Callable[[Self], Array]) -> Self:
         if self.gamma is not None:
@@ -76,8 +76,8 @@ class Vlasov(LocalGround):
             found = self.H * np.sqrt(factor * rayleigh_quotient(replace(self, fitted=gamma)))
             return np.where(np.isfinite(found), found, np.nan)
 
-        fitted, mismatch = _fixed_point(implied, self.decay)
-        return replace(self, fitted=fitted, mismatch=mismatch)
+        fitted, fit_error = _fixed_point(implied, self.decay)
+        return replace(self, fitted=fitted, fit_error=fit_error)
 
     def outputs(self) -> tuple[Output, ...]:
         if self.gamma is not None:
@@ -91,27 +91,30 @@ class Vlasov(LocalGround):
 def _shape_integrals(gamma: Array) -> tuple[Array, Array]:
     """Return H ∫φ′² dz and ∫φ² dz / H."""
     g = np.maximum(gamma, 1e-30)
-    coth, csch = 1 / np.tanh(g), -2 * np.exp(-g) / np.expm1(-2 * g)
+    coth = 1 / np.tanh(g)
+    csch = -2 * np.exp(-g) / np.expm1(-2 * g)
     series = 1 / 3 - 2 * g**2 / 45 + 2 * g**4 / 315 - 4 * g**6 / 4725  # where the terms cancel
-    return g * (coth + g * csch**2) / 2, np.where(g < 0.03, series, (coth / g - csch**2) / 2)
+    strain = g * (coth + g * csch**2) / 2
+    shape = np.where(g < 0.03, series, (coth / g - csch**2) / 2)
+    return strain, shape
 
 
 def _fixed_point(implied: Callable[[Array], Array], guess: Array) -> tuple[Array, Array]:
-    """Solve γ = implied(γ) by secants. Return γ and the step that would follow, relative to γ."""
+    """Solve γ = implied(γ) by the secant method. Return γ, and the next step over γ."""
     gamma = implied(guess)
     previous, previous_residual = guess, gamma - guess
-    mismatch = np.full_like(gamma, np.inf)
+    fit_error = np.full_like(gamma, np.inf)
     active = np.ones(gamma.shape, dtype=bool)
-    for _ in range(_STEPS):
+    for _ in range(_ITERATIONS):
         residual = implied(gamma) - gamma
         slope = (residual - previous_residual) / (gamma - previous)
         step = -residual / np.where(slope < -0.01, slope, -1)
         size = np.abs(step) / np.maximum(gamma, 0.01)
-        stalled = (size < _NOISY) & (size > mismatch / 2)
-        mismatch = np.where(active, size, mismatch)
-        active &= (size > _SETTLED) & ~stalled
+        stalled = (size < _NOISY) & (size > fit_error / 2)
+        fit_error = np.where(active, size, fit_error)
+        active &= (size > _TOLERANCE) & ~stalled
         previous, previous_residual = gamma, residual
         gamma = np.where(active | np.isnan(step), np.maximum(gamma + step, gamma / 10), gamma)
         if not active.any():
             break
-    return gamma, mismatch
+    return gamma, fit_error

@@ -1,4 +1,4 @@
-"""Winkler's ground: springs that know nothing of their neighbours."""
+"""Winkler's ground: independent linear springs, with p = k_s w."""
 
 from dataclasses import dataclass
 from typing import ClassVar

@@ -1,7 +1,8 @@
 """Exact elasticity for a modulus that changes with depth, as the limit of thin uniform layers.
 
 Each layer has the modulus of its middle, so the error is a series in even powers of the step.
-Three meshes, each half as coarse as the last, remove two terms and estimate what is left.
+Richardson extrapolation over three meshes, each with half the step of the last, removes two terms
+and estimates what is left.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -13,38 +14,40 @@ import numpy as np
 from soilsweep.grounds.graded.profile import Profile
 from soilsweep.grounds.graded.rows import batches, by_rows, tabulated
 from soilsweep.grounds.material import Material
-from soilsweep.grounds.propagation import CACHE_SIZED, OPAQUE, Flexibility, Soil
+from soilsweep.grounds.propagation import CACHE_SIZED, FULL_DECAY, Flexibility, Soil
 from soilsweep.numerics.lattice import Nodes
 from soilsweep.parameters import Array
 
 _Layers = Iterable[tuple[Array, Array]]  # λ × thickness and modulus, from the bottom up
 
 _MESH_STEP = 0.5  # of ln z, in the coarsest mesh
-_CAP = 3.0  # the mesh of a power law starts exp(−3 − e³) of its scale below the surface
-_LONGEST_WAVE = -72.0  # ln λ
-_SHALLOWEST = 1e-34  # m; no wave feels less
-_UNSEEN = 2e-7  # what interpolation and the ends of a mesh may add to the estimated error
+_MESH_START = 3.0  # the mesh of a power law starts exp(−3 − e³) of its scale below the surface
+_LEAST_LOG_WAVENUMBER = -72.0
+_SHALLOWEST = 1e-34  # m; no wave is affected by less
+_OTHER_ERRORS = 2e-7  # what interpolation and the ends of a mesh may add to the estimated error
 _UNIFORM = -28.0  # ln θ below which nothing of E_n is left
-_PROBES = np.array([-2.0, -0.5, 1.0, 2.5, 5.0, 12.0])  # where errors peak, in ln θ / max(n, 1)
+# Where errors peak, in ln θ / max(n, 1).
+_ERROR_SAMPLES = np.array([-2.0, -0.5, 1.0, 2.5, 5.0, 12.0])
 
 
-def power_law_share(wavenumber: Array, n: Array, nu: Array, log_ratio: Array) -> Array:
+def power_law_ratio(wavenumber: Array, n: Array, nu: Array, log_ratio: Array) -> Array:
     """Return the transform over that of uniform soil of modulus E_0.
 
-    For given n and ν it is a function of θ = E_n λ⁻ⁿ / E_0 alone, so cases share its table.
+    For given n and ν it is a function of θ = E_n λ⁻ⁿ / E_0 alone, so one table serves such cases.
     """
     wanted = np.isfinite(log_ratio + nu)
     return by_rows(_power_law_rows, wanted, wavenumber, n, nu, log_ratio, limit=100_000)
 
 
 def power_law_error(n: Array, nu: Array) -> Array:
-    """Return the greatest estimated error of `power_law_share` over all wavenumbers."""
+    """Return the greatest estimated error of `power_law_ratio` over all wavenumbers."""
 
-    def estimate(probes: Array, n: Array, nu: Array) -> Array:
-        arrays = np.broadcast_arrays(probes * np.maximum(n, 1), n, nu)
-        return _power_law(*(x.ravel() for x in arrays))[1].reshape(len(n), -1)
+    def estimate(samples: Array, n: Array, nu: Array) -> Array:
+        arrays = np.broadcast_arrays(samples * np.maximum(n, 1), n, nu)
+        _, error = _power_law(*map(np.ravel, arrays))
+        return error.reshape(len(n), -1)
 
-    errors = by_rows(estimate, np.isfinite(n + nu), _PROBES, n, nu, limit=100_000)
+    errors = by_rows(estimate, np.isfinite(n + nu), _ERROR_SAMPLES, n, nu, limit=100_000)
     return np.asarray(errors.max(-1))
 
 
@@ -53,8 +56,10 @@ def profile_transform(profile: Profile, wavenumber: Array, nu: Array) -> Array:
 
     def solve(wavenumber: Array, nu: Array) -> Array:
         # Counted from the longest wave there is, so that one table holds them all.
-        x = np.broadcast_to(np.log(wavenumber) - _LONGEST_WAVE, (len(nu), wavenumber.shape[-1]))
-        return tabulated(_profile_nodes, (profile,), x, nu, reach=-2 * _LONGEST_WAVE) / wavenumber
+        x = np.log(wavenumber) - _LEAST_LOG_WAVENUMBER
+        x = np.broadcast_to(x, (len(nu), wavenumber.shape[-1]))
+        reach = -2 * _LEAST_LOG_WAVENUMBER
+        return tabulated(_profile_nodes, (profile,), x, nu, reach=reach) / wavenumber
 
     return 2 * by_rows(solve, np.isfinite(nu), wavenumber, nu, limit=100_000)
 
@@ -62,13 +67,14 @@ def profile_transform(profile: Profile, wavenumber: Array, nu: Array) -> Array:
 def profile_error(profile: Profile, nu: Array) -> Array:
     """Return the greatest estimated error of `profile_transform` over all wavenumbers."""
 
-    def estimate(probes: Array, nu: Array) -> Array:
-        arrays = np.broadcast_arrays(probes, nu)
-        return _profile(profile, *(x.ravel() for x in arrays))[1].reshape(len(nu), -1)
+    def estimate(samples: Array, nu: Array) -> Array:
+        arrays = np.broadcast_arrays(samples, nu)
+        _, error = _profile(profile, *map(np.ravel, arrays))
+        return error.reshape(len(nu), -1)
 
     shallowest, deepest = np.log(profile.depth[[1, -1]])
-    probes = np.exp(np.arange(-deepest - 8, 8 - shallowest))
-    return np.asarray(by_rows(estimate, np.isfinite(nu), probes, nu, limit=100_000).max(-1))
+    samples = np.exp(np.arange(-deepest - 8, 8 - shallowest))
+    return np.asarray(by_rows(estimate, np.isfinite(nu), samples, nu, limit=100_000).max(-1))
 
 
 def _power_law_rows(wavenumber: Array, n: Array, nu: Array, log_ratio: Array) -> Array:
@@ -77,35 +83,37 @@ def _power_law_rows(wavenumber: Array, n: Array, nu: Array, log_ratio: Array) ->
 
 
 def _power_law_nodes(x: Array, n: Array, nu: Array) -> Array:
-    """Return the share at x = ln θ / √(n² + 4), which tends to −ln λ for a steep law."""
+    """Return the ratio at x = ln θ / √(n² + 4), which tends to −ln λ for a steep law."""
     return _power_law(x * np.hypot(n, 2), n, nu)[0]
 
 
 def _profile_nodes(profile: Profile, x: Array, nu: Array) -> Array:
-    return _profile(profile, np.exp(x + _LONGEST_WAVE), nu)[0]
+    return _profile(profile, np.exp(x + _LEAST_LOG_WAVENUMBER), nu)[0]
 
 
 def _power_law(log_theta: Array, n: Array, nu: Array) -> tuple[Array, Array]:
-    """Return the share and its error for E = 1 + θ tⁿ, in t = λ z."""
+    """Return the ratio and its error for E = 1 + θ tⁿ, in t = λ z."""
     # The mesh is geometric below the depth at which E doubles. For n < 1 the soil near the
     # surface matters less and less, and the mesh need not follow that depth all the way up.
     doubling = np.logaddexp(0, log_theta) / np.maximum(n, 1e-9)
     fading = np.maximum(1 - n, 1e-9) / 12
     log_scale = -np.tanh(doubling * fading) / fading
     step = _MESH_STEP / np.hypot(1, n / 2)
-    counts = np.ceil((_CAP + np.log(OPAQUE) - log_scale) / step).astype(int)
+    counts = np.ceil((_MESH_START + np.log(FULL_DECAY) - log_scale) / step).astype(int)
 
     def layers(rows: Nodes, split: int) -> Iterator[tuple[Array, Array]]:
-        scale, half, power, rate = log_scale[rows], step[rows] / split / 2, n[rows], log_theta[rows]
+        scale, power, rate = log_scale[rows], n[rows], log_theta[rows]
+        half_step = step[rows] / split / 2
 
         def log_depth(halves: int) -> Array:
-            s = halves * half - _CAP
+            s = halves * half_step - _MESH_START
             return np.asarray(scale + s - np.exp(-s))
 
         places = range(2 * split * counts[rows].max(), -1, -2)
         edges = (np.exp(np.minimum(log_depth(place), 50)) for place in places)
         for place, (bottom, top) in zip(places, pairwise(edges), strict=False):
-            yield bottom - top, 1 + np.exp(np.minimum(rate + power * log_depth(place - 1), 700))
+            log_gain = rate + power * log_depth(place - 1)  # ln θ tⁿ, in the layer's middle
+            yield bottom - top, 1 + np.exp(np.minimum(log_gain, 700))
 
     result = np.empty((2, len(n)))
     for rows in batches(np.argsort(counts), CACHE_SIZED):
@@ -139,7 +147,7 @@ def _cells(profile: Profile) -> Array:
         if top == bottom or upper == lower:
             continue
         slope = (lower - upper) / (bottom - top)
-        # Short waves feel only the top of the first piece, until it is as good as uniform.
+        # Short waves reach only the top of the first piece, until it is as good as uniform.
         start = top or min(max(1e-6 * upper / abs(slope), _SHALLOWEST), bottom)
         moduli = _geometric(upper or slope * start, lower, _MESH_STEP / 2)
         edges.append(top + (moduli - upper) / slope)
@@ -161,14 +169,16 @@ def _extrapolated(layers: Callable[[int], _Layers], nu: Array) -> tuple[Array, A
     coarse, medium, fine = (_surface(soil, layers(split)) for split in (1, 2, 4))
     fourth_order = fine + (fine - medium) / 3
     correction = (fourth_order - medium - (medium - coarse) / 3) / 15
-    error = np.abs(correction / fourth_order) + _UNSEEN
+    error = np.abs(correction / fourth_order) + _OTHER_ERRORS
     return (fourth_order + correction) / (2 * (1 - nu**2)), error
 
 
 def _surface(soil: Soil, layers: _Layers) -> Array:
-    """Return λ c on top of the layers, of which the first goes on for ever."""
+    """Return λ c on top of the layers, of which the first is a half-space."""
     upward = iter(layers)
-    ground, (_, unit) = Flexibility.of_half_space(soil), next(upward)
+    _, unit = next(upward)
+    ground = Flexibility.of_half_space(soil)
     for t, E in upward:
-        ground, unit = ground.times((E / unit)[..., None]).through(soil, t[..., None]), E
+        ground = ground.scaled((E / unit)[..., None]).through(soil, t[..., None])
+        unit = E
     return ground.settlement()[..., 0] / unit

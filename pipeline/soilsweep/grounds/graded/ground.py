@@ -1,4 +1,4 @@
-"""Which calculation serves each theory of graded ground."""
+"""Graded ground: the transform and the kernel under each of its four theories."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -76,33 +76,34 @@ class Graded(GradedKeys, ElasticGround):
     def _power_law_transform(self, wavenumber: Array) -> Array:
         law = self._law
         if self.theory == "elastic":
-            share = self._elastic_share(wavenumber)
+            ratio = self._elastic_ratio(wavenumber)
         else:
             order = 0 if self.theory == "approximate" else 2
-            share = snitko.transform_share(order, wavenumber, law.n, self._log_rate)
-        c = share * (2 / wavenumber) / law.E_0[..., None]
+            ratio = snitko.transform_ratio(order, wavenumber, law.n, self._log_rate)
+        c = ratio * (2 / wavenumber) / law.E_0[..., None]
         if not (law.E_0 == 0).any():
             return c
-        bare = self._klein_factor * klein_transform(law, wavenumber)
-        bare = np.where(self._gibson[..., None], 2 / law.E_n[..., None], bare)
-        return np.where(law.E_0[..., None] == 0, bare, c)
+        # The modulus of these cases starts from zero.
+        from_zero = self._klein_factor * klein_transform(law, wavenumber)
+        from_zero = np.where(self._gibson[..., None], 2 / law.E_n[..., None], from_zero)
+        return np.where(law.E_0[..., None] == 0, from_zero, c)
 
     def _power_law_kernel(self, r: Array) -> Array:
         law = self._law
         if self.theory == "elastic":
             # Only beside cases with E_0 = 0, which need a kernel of their own.
-            share = inverted(self._elastic_share, r)
+            ratio = inverted(self._elastic_ratio, r)
         elif self.theory == "approximate":
-            share = expit(-self._log_rate[..., None] - law.n[..., None] * np.log(r))
+            ratio = expit(-self._log_rate[..., None] - law.n[..., None] * np.log(r))
         else:
-            share = snitko.kernel_share(r, law.n, self._log_rate)
+            ratio = snitko.kernel_ratio(r, law.n, self._log_rate)
         E_0 = law.E_0[..., None]
         return np.where(
-            E_0 == 0, self._klein_factor * klein_kernel(law, r), share / (np.pi * E_0 * r)
+            E_0 == 0, self._klein_factor * klein_kernel(law, r), ratio / (np.pi * E_0 * r)
         )
 
-    def _elastic_share(self, wavenumber: Array) -> Array:
-        return elastic.power_law_share(wavenumber, self._law.n, self.nu, self._law.log_ratio)
+    def _elastic_ratio(self, wavenumber: Array) -> Array:
+        return elastic.power_law_ratio(wavenumber, self._law.n, self.nu, self._law.log_ratio)
 
     @property
     def _log_rate(self) -> Array:

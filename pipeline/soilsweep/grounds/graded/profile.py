@@ -26,7 +26,7 @@ class Profile:
     @staticmethod
     def of(depth: Array, E: Array) -> "Profile":
         """Return the profile of a table; the same object while the table stays the same."""
-        return _remembered(tuple(depth), tuple(E))
+        return _cached_profile(tuple(depth), tuple(E))
 
     def modulus(self, z: Array) -> Array:
         return np.asarray(np.interp(z, self.depth, self.E))
@@ -61,7 +61,7 @@ class Profile:
 
     def _integrals(self, start: Array, end: Array) -> Array:
         """Return the integrals of R⁻² / e and R⁻⁴ / e across cells in which e is smooth."""
-        R, weight = _gauss(start, end)
+        R, weight = _gauss_legendre(start, end)
         integrand = weight / (self.inhomogeneity(R) * R**2)
         return np.stack([integrand.sum(-1), (integrand / R**2).sum(-1)])
 
@@ -88,8 +88,8 @@ class Profile:
 
         sources = np.arange(top - 2 * margin, bottom + margin + powers[-1])
         masses = _STEP / self.inhomogeneity(np.exp(sources * _STEP))
-        rough = slice(top - WIDTH - sources[0], bottom - sources[0])
-        masses[rough] = self._masses(top - WIDTH, bottom)
+        kinked = slice(top - WIDTH - sources[0], bottom - sources[0])
+        masses[kinked] = self._masses(top - WIDTH, bottom)
 
         size = 1 << len(sources).bit_length()
         spectrum = np.fft.rfft(masses[::-1], size) * np.fft.rfft(kernel, size)
@@ -100,12 +100,12 @@ class Profile:
         """Return the integral of 1 / e times each node's interpolating function, kinks and all."""
         nodes = np.arange(first - WIDTH, end + WIDTH)
         edges = np.union1d(nodes, np.log(self._breaks) / _STEP)
-        position, weight = (array.ravel() for array in _gauss(edges[:-1], edges[1:]))
+        position, weight = (array.ravel() for array in _gauss_legendre(edges[:-1], edges[1:]))
         mass = weight * _STEP / self.inhomogeneity(np.exp(position * _STEP))
         start = first_node(position) - (first - 2 * WIDTH)
         count = end - first + 4 * WIDTH
         spread = sum(
-            np.bincount(start + k, mass * share, count) for k, share in enumerate(weights(position))
+            np.bincount(start + k, mass * basis, count) for k, basis in enumerate(weights(position))
         )
         return np.asarray(spread)[2 * WIDTH : -2 * WIDTH]
 
@@ -127,7 +127,7 @@ def fault_in(depth: Array, E: Array) -> str | None:
 
 
 @lru_cache(maxsize=4)
-def _remembered(depths: tuple[float, ...], moduli: tuple[float, ...]) -> Profile:
+def _cached_profile(depths: tuple[float, ...], moduli: tuple[float, ...]) -> Profile:
     depth, E = np.array(depths, float), np.array(moduli, float)
     # One row more at each end gives even a table of one row a surface and a depth.
     depth, E = np.r_[0, depth, 2 * depth[-1] or 1], np.r_[E[0], E, E[-1]]
@@ -141,6 +141,6 @@ def _moment(top: Array, E_top: Array, bottom: Array, E_bottom: Array) -> Array:
     return (bottom - top) * (E_top * top**2 + middle + E_bottom * bottom**2) / 6
 
 
-def _gauss(start: Array, end: Array) -> tuple[Array, Array]:
+def _gauss_legendre(start: Array, end: Array) -> tuple[Array, Array]:
     half = (end - start)[:, None] / 2
     return start[:, None] + half * (1 + _POINTS), half * _WEIGHTS

@@ -1,4 +1,4 @@
-"""Cases as rows of bounded size, and tables that rows with equal numbers share."""
+"""Evaluates cases in batches of rows, with one cached table for rows that have equal numbers."""
 
 from collections.abc import Callable, Hashable, Iterator
 from functools import lru_cache
@@ -9,7 +9,7 @@ from soilsweep.numerics.lattice import WIDTH, Nodes, first_node, interpolate
 from soilsweep.parameters import Array, Mask
 
 _STEP = 0.09  # of a table, in a variable that changes no faster than ln λ
-_FEW = 8  # so many tables cost little more than one, and are worth remembering
+_FEW = 8  # so many tables cost little more than one, and are worth caching
 
 
 def by_rows(
@@ -18,7 +18,7 @@ def by_rows(
     """Return `solve(stations, *numbers)` at the wanted cases, and NaN at the others.
 
     `solve` sees columns of cases, in order of the numbers, with about `limit` values in all.
-    Stations that the cases share reach it as one row.
+    Stations that are common to all cases reach it as one row.
     """
     wanted = wanted & np.isfinite(stations).all(-1)
     cases = np.broadcast_shapes(wanted.shape, *(x.shape for x in numbers))
@@ -27,7 +27,9 @@ def by_rows(
     order = np.lexsort([column[:, 0] for column in reversed(columns)])
     order = order[np.broadcast_to(wanted, cases).ravel()[order]]
     shared = stations.size == count
-    rows = (stations if shared else np.broadcast_to(stations, (*cases, count))).reshape(-1, count)
+    if not shared:
+        stations = np.broadcast_to(stations, (*cases, count))
+    rows = stations.reshape(-1, count)
     result = np.full((len(columns[0]), count), np.nan)
     for batch in batches(order, limit // count):
         result[batch] = solve(rows if shared else rows[batch], *(x[batch] for x in columns))
@@ -53,20 +55,28 @@ def tabulated(
     and kept; that changes no value.
     """
     position = x / _STEP
-    first, table = first_node(position), np.hstack(numbers)
-    is_new = np.append(True, np.diff(table, axis=0).any(1))
-    heads = np.flatnonzero(is_new)
-    unit, fill = (int(reach / _STEP), _values) if len(heads) <= _FEW else (1, _values.__wrapped__)
+    first = first_node(position)
+    parameters = np.hstack(numbers)  # (row, number)
+    starts_table = np.append(True, np.diff(parameters, axis=0).any(1))
+    heads = np.flatnonzero(starts_table)  # the first row of each table
+    fill: Callable[..., Array]
+    if len(heads) <= _FEW:
+        unit, fill = int(reach / _STEP), _log_tables
+    else:
+        unit, fill = 1, _log_tables.__wrapped__  # without the cache
+
+    # Each table's nodes, rounded outward to multiples of the unit.
     lowest = np.minimum.reduceat(first.min(1), heads) // unit * unit
-    ends = -(-(np.maximum.reduceat(first.max(1), heads) + WIDTH) // unit) * unit
-    values = fill(evaluate, fixed, tuple(zip(lowest, ends, *table[heads].T, strict=True)))
+    ends = np.maximum.reduceat(first.max(1), heads) + WIDTH
+    ends = -(-ends // unit) * unit
+    values = fill(evaluate, fixed, tuple(zip(lowest, ends, *parameters[heads].T, strict=True)))
     shift = np.cumsum(ends - lowest) - ends  # from a node to its place among all the tables
-    found = interpolate(values, first + shift[np.cumsum(is_new) - 1, None], position)
-    return np.exp(found)
+    table = np.cumsum(starts_table) - 1  # of each row
+    return np.exp(interpolate(values, first + shift[table, None], position))
 
 
 @lru_cache(maxsize=32)
-def _values(
+def _log_tables(
     evaluate: Callable[..., Array],
     fixed: tuple[Hashable, ...],
     tables: tuple[tuple[float, ...], ...],

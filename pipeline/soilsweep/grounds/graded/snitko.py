@@ -25,48 +25,48 @@ _STEP_PER_ANGLE = 2 * np.pi / 28  # the trapezoidal rule then errs by about exp(
 
 def _reciprocal(degree: int) -> Array:
     """Return the coefficients of a polynomial within 5.8^−degree of 1 / (1 + y) on [0, 1]."""
-    ripple = Chebyshev.basis(degree, [0, 1]).convert(kind=Polynomial)
-    return np.asarray(((1 - ripple / ripple(-1)) // Polynomial([1, 1])).coef)
+    chebyshev = Chebyshev.basis(degree, [0, 1]).convert(kind=Polynomial)
+    return np.asarray(((1 - chebyshev / chebyshev(-1)) // Polynomial([1, 1])).coef)
 
 
 _RECIPROCAL = _reciprocal(17)
 
 
-def kernel_share(r: Array, n: Array, log_rate: Array) -> Array:
+def kernel_ratio(r: Array, n: Array, log_rate: Array) -> Array:
     """Return 3/2 ∫ (x⁻² − x⁻⁴) f(r x) dx over x > 1: the kernel over that of uniform soil."""
-    return by_rows(_kernel_share, np.isfinite(log_rate), r, n, log_rate, limit=10_000)
+    return by_rows(_kernel_ratio, np.isfinite(log_rate), r, n, log_rate, limit=10_000)
 
 
-def _kernel_share(r: Array, n: Array, log_rate: Array) -> Array:
+def _kernel_ratio(r: Array, n: Array, log_rate: Array) -> Array:
     """Integrate term by term, in powers of (R / Q)ⁿ up to R = Q and of its reciprocal beyond."""
     log_y = log_rate + n * np.log(np.maximum(r, 1e-300))
     near, far = np.minimum(log_y, 0), np.maximum(log_y, 0)
-    knee = np.minimum(-near / np.maximum(n, 1e-200), 2 * _NEGLIGIBLE)  # ln(Q / r)
+    crossover = np.minimum(-near / np.maximum(n, 1e-200), 2 * _NEGLIGIBLE)  # ln(Q / r)
     total = np.zeros_like(log_y)
     for power, weight in ((1, 1.5), (3, -1.5)):
         for k, coefficient in enumerate(_RECIPROCAL):
-            start, end = k * near, k * (near + n * knee) - power * knee
-            before = knee * np.exp(np.maximum(start, end)) * exprel(-np.abs(start - end))
-            beyond = np.exp(-power * knee - (k + 1) * far) / (power + (k + 1) * n)
+            start, end = k * near, k * (near + n * crossover) - power * crossover
+            before = crossover * np.exp(np.maximum(start, end)) * exprel(-np.abs(start - end))
+            beyond = np.exp(-power * crossover - (k + 1) * far) / (power + (k + 1) * n)
             total += weight * coefficient * (before + beyond)
     return total
 
 
-def transform_share(order: int, wavenumber: Array, n: Array, log_rate: Array) -> Array:
+def transform_ratio(order: int, wavenumber: Array, n: Array, log_rate: Array) -> Array:
     """Return the transform over that of uniform soil: ∫ K(x) f(x / λ) dx over x > 0.
 
     K is 3 J2(x) / x² for `order` 2 (the model), and J0(x) for `order` 0 (its approximation). The
     path is turned halfway to the first pole of f, where K decays instead of oscillating.
     """
     halvings = np.ceil(np.log2(np.maximum(n * 2 * _WIDEST_ANGLE / np.pi, 1)))
-    share = np.asarray(np.nan)
+    ratio = np.asarray(np.nan)
     for level in np.unique(np.nan_to_num(halvings)):
         wanted = (halvings == level) & np.isfinite(log_rate)
         solve = partial(_along_ray, order, _WIDEST_ANGLE / 2**level)
         limit = min(100_000, int(2000 / 2**level) * wavenumber.shape[-1])
         found = by_rows(solve, wanted, wavenumber, n, log_rate, limit=limit)
-        share = np.where(wanted[..., None], found, share)
-    return share
+        ratio = np.where(wanted[..., None], found, ratio)
+    return ratio
 
 
 def _along_ray(order: int, angle: float, wavenumber: Array, n: Array, log_rate: Array) -> Array:
@@ -77,12 +77,13 @@ def _along_ray(order: int, angle: float, wavenumber: Array, n: Array, log_rate: 
     nodes = np.unique(np.unique(first)[:, None] + np.arange(WIDTH))
     # Short distances matter down to Q, unless f grows more slowly than they shrink.
     shortest = -nodes[-1] * step
-    knee = -log_rate / np.maximum(n, 1e-200)
-    reach = np.maximum(knee, shortest - _NEGLIGIBLE / np.maximum(1 - n, 1e-200)).min()
+    log_Q = -log_rate / np.maximum(n, 1e-200)
+    reach = np.maximum(log_Q, shortest - _NEGLIGIBLE / np.maximum(1 - n, 1e-200)).min()
     flat, cutoff, samples = _samples(order, angle)
     lowest = int((min(shortest, reach) - _NEGLIGIBLE) / step / 2)
     sources = 2 * np.arange(lowest, (cutoff - nodes[0]) // 2 + 1)
 
+    # f = 1 / (1 + y exp(i n angle)) along the ray, times the step: (case, source).
     y = np.exp(np.clip(log_rate + n * (sources * step), -100, 300))
     cosine, sine = y * np.cos(n * angle), y * np.sin(n * angle)
     scale = 2 * step / (1 + 2 * cosine + y * y)
