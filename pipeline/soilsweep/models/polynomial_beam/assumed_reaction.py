@@ -1,4 +1,7 @@
-"""A beam on a reaction of assumed shape, after Khasanov and Tursunov."""
+"""An Euler–Bernoulli beam on a reaction of assumed shape, after Khasanov and Tursunov.
+
+EI w⁗ = load − reaction is integrated exactly, as a polynomial on each half of the beam.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -13,8 +16,8 @@ from soilsweep.grounds.base import Ground
 from soilsweep.models.base import Model, Problem, Solution
 from soilsweep.models.polynomial_beam.fields import (
     DISTORTION,
+    END_TOLERANCE,
     FIELDS,
-    SLACK,
     PolynomialBeam,
     UniformLine,
     check_stations,
@@ -40,12 +43,15 @@ def _end_force_shape(k: Array) -> Array:
     triangle = 0.75 * (1 - k / 2)
     shear = polyint(-np.stack([k / 2 + triangle, triangle]), lbnd=1)
     shear[0] -= 1
-    return np.asarray(polyint(polyint(shear, lbnd=1), 2, lbnd=-1))
+    curvature = polyint(shear, lbnd=1)
+    return np.asarray(polyint(curvature, 2, lbnd=-1))
 
 
 def _from_chord(net_load: Array) -> Array:
     """Integrate a symmetric load: the end is free, the middle is level, and w is 0 at the end."""
-    return np.asarray(polyint(polyint(polyint(net_load, 2, lbnd=1), lbnd=0), lbnd=1))
+    curvature = polyint(net_load, 2, lbnd=1)
+    slope = polyint(curvature, lbnd=0)
+    return np.asarray(polyint(slope, lbnd=1))
 
 
 def _mirrored(shape: Array) -> Array:
@@ -94,13 +100,13 @@ class AssumedReaction(Model):
         check_stations(problem.at["x"], -halves[-1], halves[-1])
         for force in (load for load in problem.loads if isinstance(load, Force)):
             x = force.x[force.x != 0]
-            shorter = np.searchsorted(halves, np.abs(x) * (1 + SLACK), side="right") - 1
-            stray = ~np.isclose(np.abs(x), halves[shorter], rtol=SLACK, atol=0)
-            if stray.any():
+            shorter = np.searchsorted(halves, np.abs(x) * (1 + END_TOLERANCE), side="right") - 1
+            wrong = ~np.isclose(np.abs(x), halves[shorter], rtol=END_TOLERANCE, atol=0)
+            if wrong.any():
                 raise ParameterError(
                     force,
                     "x",
-                    f"x = {x[stray][0]:g} m is neither mid-length (0) nor an end (± length / 2), "
+                    f"x = {x[wrong][0]:g} m is neither mid-length (0) nor an end (± length / 2), "
                     "the only places for which a reaction is assumed; model type beam takes any x",
                 )
             if x.size and len(problem.loads) > 1:
@@ -126,15 +132,16 @@ class AssumedReaction(Model):
     def solve(self, problem: Problem) -> Solution:
         l, k = self.length / 2, self.k
         EI = self.EI + problem.ground.bending_stiffness(self.length, self.width)
-        q, central, left, right = (np.zeros_like(l) for _ in range(4))
+        q = central = left = right = np.zeros_like(l)
         status = first_failure()
         for load in problem.loads:
             if isinstance(load, UniformLine):
                 q = q + load.q
                 continue
-            at_end = np.abs(np.abs(load.x) / l - 1) <= 2 * SLACK
+            at_end = np.abs(np.abs(load.x) / l - 1) <= 2 * END_TOLERANCE
             central = central + load.P * (load.x == 0)
-            left, right = (load.P * (at_end & (side * load.x > 0)) for side in (-1, 1))
+            left = load.P * (at_end & (load.x < 0))
+            right = load.P * (at_end & (load.x > 0))
             status = first_failure(
                 status,
                 flag(~at_end & (np.abs(load.x) > l), Status.IMPOSSIBLE_GEOMETRY),
@@ -142,8 +149,8 @@ class AssumedReaction(Model):
             )
         symmetric = q * l * uniform_load_shape(k) + central * _central_force_shape(k)
         end = _end_force_shape(k)
-        lopsided = right * end + left * _mirrored(end)
-        halves = np.stack([_mirrored(symmetric) + lopsided, symmetric + lopsided], axis=-1)
+        asymmetric = right * end + left * _mirrored(end)
+        halves = np.stack([_mirrored(symmetric) + asymmetric, symmetric + asymmetric], axis=-1)
         beam = PolynomialBeam(halves * (l**3 / EI)[..., None], 0.0, l, EI, self.width, q)
         extremes, distortion = beam.extremes()
         values = beam.values(problem.at["x"]) | {

@@ -1,4 +1,4 @@
-"""What follows from a beam's deflection, when that is a polynomial on each of a few pieces."""
+"""The fields of a beam whose deflection is a piecewise polynomial, and their exact extrema."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -19,7 +19,7 @@ FIELDS = (
 )
 DISTORTION = Output("distortion", "rad", "angular distortion", field=False, limit="distortion")
 
-SLACK = 1e-9  # in half-lengths: a position that misses an end by rounding is at that end
+END_TOLERANCE = 1e-9  # in half-lengths: a position that misses an end by rounding is at it
 _BISECTIONS = 30
 
 
@@ -34,7 +34,7 @@ class UniformLine(Part):
 
 def check_stations(x: Array, start: float, end: float) -> None:
     """Refuse a station that lies off the beam in every case."""
-    off = np.abs(2 * x - start - end) > (end - start) * (1 + SLACK)
+    off = np.abs(2 * x - start - end) > (end - start) * (1 + END_TOLERANCE)
     if off.any():
         raise ParameterError(
             "at",
@@ -60,7 +60,7 @@ class PolynomialBeam:
     def position(self, x: Array) -> Array:
         """Return ξ at the stations, and NaN off the beam."""
         xi = (x - self.centre) / self.half[..., None]
-        return np.where(np.abs(xi) <= 1 + SLACK, np.clip(xi, -1, 1), np.nan)
+        return np.where(np.abs(xi) <= 1 + END_TOLERANCE, np.clip(xi, -1, 1), np.nan)
 
     def factors(self) -> list[Array]:
         """Return what turns each derivative of w by ξ into its field; p also adds the load."""
@@ -85,8 +85,9 @@ class PolynomialBeam:
         extremes = {}
         for order, (output, xi) in enumerate(zip(FIELDS, self._turning_points(), strict=False)):
             value = _evaluate(self._derivative(order), xi)
-            value, xi = (array.reshape(*array.shape[:-2], -1) for array in (value, xi))
-            value = self._field(order, value)
+            # From (case…, piece, point) to (case…, point).
+            value = self._field(order, value.reshape(*value.shape[:-2], -1))
+            xi = xi.reshape(*xi.shape[:-2], -1)
             least, greatest = value.min(axis=-1), value.max(axis=-1)
             negative = least_governs(least, greatest)
             toward = np.where(negative, -1, 1)[..., None]
@@ -96,7 +97,8 @@ class PolynomialBeam:
             where = {"x": self.centre + self.half * place.round(8) + 0}
             extremes[output.name] = Extremes(least, greatest, where, negative)
         left, right = polyval(-1, self.coefficients[..., 0]), polyval(1, self.coefficients[..., -1])
-        tilt, slope = (right - left) / (2 * self.half), extremes["slope"]
+        tilt = (right - left) / (2 * self.half)
+        slope = extremes["slope"]
         return extremes, np.maximum(slope.greatest - tilt, tilt - slope.least)
 
     def _breaks(self) -> Array:

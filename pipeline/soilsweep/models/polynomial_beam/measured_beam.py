@@ -1,4 +1,7 @@
-"""From levelling readings to a beam's forces and reaction, after Khasanov and Tursunov."""
+"""A beam's forces and reaction, by a least-squares fit to levelling readings.
+
+After Khasanov and Tursunov: M = −EI w″, Q = −EI w‴ and p = (q − EI w⁗) / width.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -32,14 +35,15 @@ class _Fit:
 
         design = polyvander(xi, degree)
         U, singular_values, Vt = np.linalg.svd(design, full_matrices=False)
-        spread = Vt.T / singular_values
-        self.xi, self.estimator = xi, spread @ U.T
-        self.coefficients = self.estimator @ w
+        covariance_root = Vt.T / singular_values  # times its transpose, (AᵀA)⁻¹
+        self.xi = xi
+        self.pseudoinverse = covariance_root @ U.T
+        self.coefficients = self.pseudoinverse @ w
         self.condition = singular_values[0] / singular_values[-1]
         freedom = xi.size - degree - 1
-        scatter = np.linalg.norm(w - design @ self.coefficients) / np.sqrt(freedom)
+        residual_deviation = np.linalg.norm(w - design @ self.coefficients) / np.sqrt(freedom)
         # Each column is a polynomial: an independent error of the fit, at the 95% level.
-        self.errors = stdtrit(freedom, 0.975) * scatter * spread
+        self.errors = stdtrit(freedom, 0.975) * residual_deviation * covariance_root
 
     def margin(self, xi: Array, order: int) -> Array:
         """Return the half-width of the 95% band of a derivative."""
@@ -122,7 +126,8 @@ class MeasuredBeam(Model):
         return 2e-6 + 1e-7 * problem.at["x"].size
 
     def solve(self, problem: Problem) -> Solution:
-        x, one = self.readings["x"], np.ones((1,) * len(problem.shape))
+        x = self.readings["x"]
+        one = np.ones((1,) * len(problem.shape))  # gives a number the axes of the cases
         centre, l = (x.max() + x.min()) / 2, (x.max() - x.min()) / 2
         fit = _Fit((x - centre) / l, self.readings["w"], self.degree)
         q = sum((load.q for load in problem.loads), 0 * one)
@@ -141,7 +146,7 @@ class MeasuredBeam(Model):
             status = flag(~(np.isfinite(total) & (total > 0)), Status.NO_SOLUTION)
             for suffix, stiffness in (("", total), ("_low", low), ("_high", high)):
                 values[f"EI_soil{suffix}"] = stiffness - self.EI
-        # Rounding alone: the bands, not `error`, hold the doubt that comes from the readings.
+        # Rounding alone: the bands, not `error`, hold the uncertainty that comes from the readings.
         error = 256 * np.finfo(float).eps * fit.condition * one
         return Solution(values, status, error, extremes)
 
@@ -153,7 +158,8 @@ def _total_stiffness(fit: _Fit, load: Array) -> tuple[Array, Array, Array]:
     it goes through the same fit as the readings, and the small bias of the fit cancels.
     """
     assumed = polyval(np.abs(fit.xi), uniform_load_shape(np.zeros(())))
-    product = load * _sag(fit.estimator @ assumed)
+    product = load * _sag(fit.pseudoinverse @ assumed)
     sag, margin = _sag(fit.coefficients), np.linalg.norm(_sag(fit.errors))
-    total, doubt = product / sag, margin / np.abs(sag)
-    return total, total / (1 + doubt), total / np.maximum(1 - doubt, 0)
+    total = product / sag
+    relative_margin = margin / np.abs(sag)
+    return total, total / (1 + relative_margin), total / np.maximum(1 - relative_margin, 0)
