@@ -1,7 +1,11 @@
-"""An infinite thin plate on elastic ground.
+"""An infinite Kirchhoff plate on elastic ground, by Hankel transform.
 
-Of a pressure wave, the ground carries the share 1 / (1 + D λ⁴ c) and the plate the rest. Every
-field is a Hankel transform of one of those two shares.
+The plate obeys D ∇⁴w = q − p, and under a pressure wave of wavenumber λ the ground settles by
+w = c p. So a wave of the load q divides between the two, in these fractions:
+
+    ground:  p / q = 1 / (1 + D λ⁴ c)        plate:  D λ⁴ w / q = D λ⁴ c / (1 + D λ⁴ c)
+
+Every field is a Hankel transform of one of the two fractions, times a power of λ.
 """
 
 from collections.abc import Mapping
@@ -13,11 +17,11 @@ import numpy as np
 from soilsweep.grounds.base import LocalGround
 from soilsweep.models.base import Problem, Solution
 from soilsweep.models.spectral.influence import Term
+from soilsweep.models.spectral.kernel import Kernel, wavenumbers_of
 from soilsweep.models.spectral.loads import Point
 from soilsweep.models.spectral.model import SpectralModel, Spectrum
 from soilsweep.models.spectral.rayleigh_quotient import rayleigh_quotient
 from soilsweep.models.spectral.solver import solve_spectral
-from soilsweep.models.spectral.spectrum import Kernel, wavenumbers_of
 from soilsweep.models.spectral.stations import CARTESIAN, RADIAL
 from soilsweep.numerics.hankel import Grid
 from soilsweep.numerics.interpolation import aliasing
@@ -64,7 +68,7 @@ class Plate(SpectralModel):
     stations: ClassVar[tuple[Mapping[str, Number], ...]] = (RADIAL, CARTESIAN)
     scaled_length: ClassVar[str | None] = "l"
     band: ClassVar[tuple[float, float]] = (1e-5, 1e4)
-    detail: ClassVar[tuple[float, float]] = (1, 30)
+    peak_distances: ClassVar[tuple[float, float]] = (1, 30)
     local_field: ClassVar[str] = "p"
     odd_fields: ClassVar[tuple[str, ...]] = ("Q_x", "Q_y")
     assumptions: ClassVar[tuple[str, ...]] = (
@@ -112,7 +116,8 @@ class Plate(SpectralModel):
 
     def settlement_transform(self, problem: Problem, wavenumber: Array) -> Array:
         c: Array = problem.ground.transform(wavenumber)
-        return c / (1 + self.rigidity(problem)[..., None] * wavenumber**4 * c)
+        D = self.rigidity(problem)[..., None]
+        return c / (1 + D * wavenumber**4 * c)
 
     def rayleigh_quotient(self, problem: Problem) -> Array:
         return rayleigh_quotient(problem)
@@ -124,67 +129,77 @@ class Plate(SpectralModel):
 
     def spectrum(self, problem: Problem, grid: Grid) -> Spectrum:
         wavenumber = wavenumbers_of(grid)
-        ratio = self.rigidity(problem)[..., None] * problem.ground.transform(wavenumber)
-        ratio *= wavenumber**4
-        by_ground = 1 / (1 + ratio)
-        by_plate = np.multiply(ratio, by_ground, out=ratio)
-        unsolvable = (by_ground < 0).any(axis=-1)  # 1 + D λ⁴ c has passed through zero
-        unsettled = np.abs(by_plate[..., -1] - by_plate[..., -2])
-        # A ground that is rigid to short waves takes them straight from the load.
-        rigid = by_ground[..., -1] > 0.5
+        D = self.rigidity(problem)[..., None]
+        stiffness_ratio = D * problem.ground.transform(wavenumber)  # (case…, wavenumber)
+        stiffness_ratio *= wavenumber**4
+        ground_fraction = 1 / (1 + stiffness_ratio)
+        plate_fraction = np.multiply(stiffness_ratio, ground_fraction, out=stiffness_ratio)
+        unsolvable = (ground_fraction < 0).any(axis=-1)  # 1 + D λ⁴ c has passed through zero
+
+        # A ground that is rigid to short waves takes them straight from the load. Its fraction
+        # tends to 1, so it is written as that constant minus the plate's.
+        rigid = ground_fraction[..., -1] > 0.5
+        constant = None
         if rigid.any():
-            by_ground[rigid] = -by_plate[rigid]
-        # The two shares alias alike, and the smaller has the less rounding.
-        aliased = np.minimum(aliasing(by_plate[..., :-1]), aliasing(by_ground[..., :-1]))
-        plate, ground = (
-            Kernel(grid, by_plate),
-            Kernel(grid, by_ground, rigid * 1.0 if rigid.any() else None),
-        )
-        doubts = {"w": plate.extend_to_long_waves(-2)}
+            constant = rigid.astype(float)
+            ground_fraction[rigid] = -plate_fraction[rigid]
+        plate = Kernel(grid, plate_fraction)
+        ground = Kernel(grid, ground_fraction, constant)
+
+        # The two fractions alias alike, and the smaller has the less rounding.
+        aliased = np.minimum(aliasing(plate.on_grid), aliasing(ground.on_grid))
+        change_beyond_grid = np.abs(plate_fraction[..., -1] - plate_fraction[..., -2])
+        error = np.maximum(change_beyond_grid, aliased.max(axis=-1))
+        truncation = {"w": plate.add_lower_tail(-2)}
         if any(isinstance(load, Point) for load in problem.loads):
-            doubts |= {"p": ground.short_waves(2)[1], "mean": plate.short_waves(0)[1]}
-        error = np.maximum(unsettled, aliased.max(axis=-1))
-        return Spectrum({"plate": plate, "ground": ground}, aliased, doubts, error, unsolvable)
+            truncation["p"] = ground.upper_tail(2).error_bound
+            truncation["mean"] = plate.upper_tail(0).error_bound
+        return Spectrum({"plate": plate, "ground": ground}, aliased, truncation, error, unsolvable)
 
     def terms(self, problem: Problem) -> dict[str, Term]:
         terms = {
             "w": Term("plate", -4),  # D w
             "p": Term("ground", 0),
             "mean": Term("plate", -2),  # −D ∇²w
-            "deviator": Term("plate", -4, "deviator"),
-            "Q_x": Term("plate", -2, "x"),
-            "slope_x": Term("plate", -4, "x", stored=False),
+            "deviator": Term("plate", -4, "deviator"),  # −D (w_xx − w_yy) / 2
+            "Q_x": Term("plate", -2, "x"),  # −D ∂x ∇²w
+            "slope_x": Term("plate", -4, "x", stored=False),  # D w_x
         }
         if "r" not in problem.at:
-            terms["twist"] = Term("plate", -4, "twist")
+            terms["twist"] = Term("plate", -4, "twist")  # −D w_xy
             terms["Q_y"] = Term("plate", -2, "y")
             terms["slope_y"] = Term("plate", -4, "y", stored=False)
         return terms
 
     def fields(self, problem: Problem, terms: Mapping[str, Array]) -> dict[str, Array]:
         nu = self.nu_c[..., None]
-        mean, deviator = (1 + nu) / 2 * terms["mean"], (1 - nu) * terms["deviator"]
+        mean = (1 + nu) / 2 * terms["mean"]  # (M_x + M_y) / 2
+        deviator = (1 - nu) * terms["deviator"]  # (M_x − M_y) / 2
         fields = {"w": self._flexibility(problem)[..., None] * terms["w"], "p": terms["p"]}
-        if "r" in problem.at:
+        if "r" in problem.at:  # the stations lie along x
             return fields | {
                 "M_r": mean + deviator,
                 "M_theta": mean - deviator,
                 "Q_r": terms["Q_x"],
             }
-        moments = {
+        return fields | {
             "M_x": mean + deviator,
             "M_y": mean - deviator,
             "M_xy": (1 - nu) * terms["twist"],
+            "Q_x": terms["Q_x"],
+            "Q_y": terms["Q_y"],
         }
-        return fields | moments | {"Q_x": terms["Q_x"], "Q_y": terms["Q_y"]}
 
     def measures(self, problem: Problem, terms: Mapping[str, Array]) -> dict[str, Array]:
-        nu, flexibility = self.nu_c[..., None], self._flexibility(problem)[..., None]
+        flexibility = self._flexibility(problem)[..., None]
         if "r" in problem.at:
             return {"distortion": flexibility * np.abs(terms["slope_x"])}
-        spread = (1 - nu) * np.hypot(terms["deviator"], terms["twist"])
+        # Mohr's circle of the moments.
+        nu = self.nu_c[..., None]
+        centre = (1 + nu) / 2 * terms["mean"]
+        radius = (1 - nu) * np.hypot(terms["deviator"], terms["twist"])
         return {
-            "M_principal": (1 + nu) / 2 * np.abs(terms["mean"]) + spread,
+            "M_principal": np.abs(centre) + radius,
             "Q_resultant": np.hypot(terms["Q_x"], terms["Q_y"]),
             "distortion": flexibility * np.hypot(terms["slope_x"], terms["slope_y"]),
         }

@@ -1,4 +1,8 @@
-"""The settlement of bare ground under flexible loads, or the ground's transform itself."""
+"""The settlement of bare ground under flexible loads, or the ground's transform c(λ) itself.
+
+For a load whose Hankel transform is q(λ), w(r) = (1/2π) ∫ q c J0(λr) λ dλ. Point forces alone are
+superposed directly, if the ground knows its Green's function.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,18 +17,18 @@ from soilsweep.models.spectral import stations
 from soilsweep.models.spectral.footprints import Footprints
 from soilsweep.models.spectral.influence import Term
 from soilsweep.models.spectral.jumps import force_under
+from soilsweep.models.spectral.kernel import Kernel, wavenumbers_of
 from soilsweep.models.spectral.loads import Point
 from soilsweep.models.spectral.model import SpectralModel, Spectrum
 from soilsweep.models.spectral.rayleigh_quotient import rayleigh_quotient
 from soilsweep.models.spectral.solver import solve_spectral
-from soilsweep.models.spectral.spectrum import Kernel, wavenumbers_of
 from soilsweep.numerics.hankel import Grid
 from soilsweep.numerics.interpolation import aliasing
-from soilsweep.numerics.peaks import best_of
+from soilsweep.numerics.peaks import sampled_extremum
 from soilsweep.parameters import Array, Number, Output
 from soilsweep.status import Status, Statuses, first_failure
 
-_WAVES = {"wavenumber": Number("1/m", "wavenumber", at_least=1e-30, at_most=1e30)}
+_WAVENUMBERS = {"wavenumber": Number("1/m", "wavenumber", at_least=1e-30, at_most=1e30)}
 _SCAN_STEP = 0.5  # in ln λ
 
 
@@ -37,10 +41,10 @@ class Settlement(SpectralModel):
     stations: ClassVar[tuple[Mapping[str, Number], ...]] = (
         stations.RADIAL,
         stations.CARTESIAN,
-        _WAVES,
+        _WAVENUMBERS,
     )
     band: ClassVar[tuple[float, float]] = (1e-8, 1e8)
-    detail: ClassVar[tuple[float, float]] = (3e-3, 100)
+    peak_distances: ClassVar[tuple[float, float]] = (3e-3, 100)
     local_field: ClassVar[str] = "w"
     assumptions: ClassVar[tuple[str, ...]] = (
         "The loads are flexible, and press without friction.",
@@ -63,19 +67,18 @@ class Settlement(SpectralModel):
 
     def ground_status(self, problem: Problem) -> Statuses:
         status: Statuses = problem.ground.status()
-        if (status == Status.UNBOUNDED_SETTLEMENT).any() and _has_direct_kernel(problem):
-            # Beside a force the ground settles finitely, even if it does not under an area.
-            finite = np.isfinite(problem.ground.point_settlement(np.ones(1))[..., 0])
-            return first_failure(
-                np.where((status == Status.UNBOUNDED_SETTLEMENT) & finite, Status.OK, status)
-            )
-        return status
+        unbounded = status == Status.UNBOUNDED_SETTLEMENT
+        if not (unbounded.any() and _uses_green_function(problem)):
+            return status
+        # Beside a force the ground settles finitely, even if it does not under an area.
+        finite = np.isfinite(problem.ground.point_settlement(np.ones(1))[..., 0])
+        return first_failure(np.where(unbounded & finite, Status.OK, status))
 
     def solve(self, problem: Problem) -> Solution:
         if "wavenumber" in problem.at:
             c = problem.ground.transform(problem.at["wavenumber"])
             return Solution({"c": c}, first_failure(), np.zeros(()))
-        if _has_direct_kernel(problem):
+        if _uses_green_function(problem):
             return _superposed(problem)
         return solve_spectral(problem, self.length(problem))
 
@@ -85,12 +88,14 @@ class Settlement(SpectralModel):
 
     def finest_length(self, problem: Problem, length: Array) -> Array:
         # Where c is a power of λ the ground has no length of its own, as a thin layer has.
-        size = min((float(size.min()) for load in problem.loads for size in load.sizes), default=1)
-        wavenumber = np.exp(_SCAN_STEP * np.arange(20)) / size
+        sizes = [float(size.min()) for load in problem.loads for size in load.sizes]
+        smallest = min(sizes, default=1)
+        wavenumber = np.exp(_SCAN_STEP * np.arange(20)) / smallest
         c = problem.ground.transform(wavenumber)
-        curved = np.abs(np.diff(np.log(c), 2)) > 0.05 * _SCAN_STEP**2
-        curved &= c[..., 2:] > 1e-6 * c[..., :1]
-        return np.asarray(1 / np.max(curved * wavenumber[1:-1], axis=-1, initial=1 / size))
+        curved = np.abs(np.diff(np.log(c), 2)) > 0.05 * _SCAN_STEP**2  # in ln c against ln λ
+        significant = c[..., 2:] > 1e-6 * c[..., :1]
+        feature_wavenumbers = np.where(curved & significant, wavenumber[1:-1], 0)
+        return np.asarray(1 / feature_wavenumbers.max(axis=-1, initial=1 / smallest))
 
     def local_response(self, problem: Problem) -> Array:
         return _constant_part(problem.ground.transform(np.array([1e9, 1e17])))
@@ -102,11 +107,16 @@ class Settlement(SpectralModel):
         c = self.settlement_transform(problem, wavenumbers_of(grid))
         constant = _constant_part(c)
         kernel = Kernel(grid, c - constant[..., None], constant)
-        aliased, doubt = aliasing(kernel.on_grid), kernel.extend_to_long_waves(2)
+        aliased = aliasing(kernel.on_grid)  # before the tail changes the first sample
+        truncation = kernel.add_lower_tail(2)
         if any(isinstance(load, Point) for load in problem.loads):
-            doubt = doubt + kernel.short_waves(2)[1]
+            truncation = truncation + kernel.upper_tail(2).error_bound
         return Spectrum(
-            {"c": kernel}, aliased, {"w": doubt}, np.zeros(()), np.zeros((), dtype=bool)
+            kernels={"c": kernel},
+            aliasing=aliased,
+            truncation_errors={"w": truncation},
+            error=np.zeros(()),
+            unsolvable=np.zeros((), dtype=bool),
         )
 
     def terms(self, problem: Problem) -> dict[str, Term]:
@@ -122,28 +132,32 @@ class Settlement(SpectralModel):
 
 def _constant_part(c: Array) -> Array:
     """Return c where its last two samples agree: springs settle only where they are loaded."""
-    return np.where(np.abs(c[..., -1] - c[..., -2]) <= 1e-9 * c[..., -1], c[..., -1], 0)
+    before, last = c[..., -2], c[..., -1]
+    return np.where(np.abs(last - before) <= 1e-9 * last, last, 0)
 
 
-def _has_direct_kernel(problem: Problem) -> bool:
-    forces_only = (
-        all(isinstance(load, Point) for load in problem.loads) and "wavenumber" not in problem.at
-    )
-    return forces_only and problem.ground.point_settlement(np.ones(1)) is not None
+def _uses_green_function(problem: Problem) -> bool:
+    if "wavenumber" in problem.at or not all(isinstance(load, Point) for load in problem.loads):
+        return False
+    return problem.ground.point_settlement(np.ones(1)) is not None
 
 
 def _superposed(problem: Problem) -> Solution:
-    """Add up the ground's own kernel, which peaks under the forces."""
-    loads, requested = problem.loads, stations.requested(problem)
+    """Add up the ground's Green's function, which peaks under the forces."""
+    loads, green = problem.loads, problem.ground.point_settlement
+    requested = stations.requested(problem)
     points = stations.joined(loads, [requested, Footprints.of(loads).centre])
-    w, on_force = np.zeros(()), force_under(loads, points)
+    w = np.zeros(())  # (case…, point)
     for load in loads:
         r = np.abs(Footprints.of([load]).offset(points))
-        w = w + load.force[..., None] * np.where(r > 0, problem.ground.point_settlement(r), 0)
-    w = w + np.where(on_force == 0, 0, on_force * problem.ground.point_settlement(np.zeros(1)))
-    least, greatest = best_of(w, points, -1), best_of(w, points, 1)
+        w = w + load.force[..., None] * np.where(r > 0, green(r), 0)
+    # Forces at one point are added first, since they may cancel where each alone is infinite.
+    net_force = force_under(loads, points)
+    w = w + np.where(net_force == 0, 0, net_force * green(np.zeros(1)))
+
+    least = sampled_extremum(w, points, -1)
+    greatest = sampled_extremum(w, points, 1)
+    extremes = stations.extremes(problem, least, greatest)
     shape = (*w.shape[:-1], *map(len, problem.at.values()))
-    values = {"w": w[..., : len(requested)].reshape(shape)}
-    return Solution(
-        values, first_failure(), np.zeros(()), {"w": stations.extremes(problem, least, greatest)}
-    )
+    at_stations = w[..., : len(requested)].reshape(shape)
+    return Solution({"w": at_stations}, first_failure(), np.zeros(()), {"w": extremes})

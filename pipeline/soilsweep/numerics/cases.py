@@ -27,10 +27,10 @@ def within(region: Region) -> Selector:
 def where(mask: NDArray[np.bool_]) -> Selector:
     """Return a function that lists an array's values at the masked cases, along one axis."""
 
-    def pick(array: NDArray[Any]) -> NDArray[Any]:
+    def select(array: NDArray[Any]) -> NDArray[Any]:
         return array.reshape(1) if array.size == 1 else np.broadcast_to(array, mask.shape)[mask]
 
-    return pick
+    return select
 
 
 def tile_shape(shape: tuple[int, ...], limit: int, costly: tuple[int, ...] = ()) -> tuple[int, ...]:
@@ -39,7 +39,7 @@ def tile_shape(shape: tuple[int, ...], limit: int, costly: tuple[int, ...] = ())
     Axes along which the shape `costly` varies are split first, so that costly work is not
     repeated in the boxes along the others.
     """
-    varies = [size > 1 for size in costly] or [False] * len(shape)
+    varies = [size > 1 for size in costly] if costly else [False for _ in shape]
     steps = list(shape)
     for axis in sorted(range(len(shape)), key=lambda axis: not varies[axis]):
         others = math.prod(steps) // steps[axis]
@@ -62,20 +62,22 @@ def tiles(shape: tuple[int, ...], limit: int, costly: tuple[int, ...] = ()) -> I
 def contract(rows: NDArray[Any], matrices: NDArray[Any]) -> NDArray[Any]:
     """Return each case's matrix times its row, as few large products rather than many small.
 
-    Both have the same axes of cases; `rows` has one more and `matrices` two more. In memory the
-    result runs along the cases first, which makes reductions over its short last axis quick.
+    `rows` is (case…, n), `matrices` (case…, m, n) and the result (case…, m). In memory the result
+    runs along the cases first, which makes reductions over its short last axis quick.
     """
-    cases = range(rows.ndim - 1)
-    shared = [axis for axis in cases if matrices.shape[axis] == 1]
-    order = [axis for axis in cases if axis not in shared] + shared
-    turned = rows.transpose(*order, -1)
-    own = turned.shape[: len(order) - len(shared)]
-    columns = turned.reshape(*own, -1, rows.shape[-1]).swapaxes(-1, -2)
-    product = matrices.squeeze(tuple(shared)) @ columns
-    product = product.swapaxes(-1, -2).reshape(
-        *product.shape[:-2], *turned.shape[len(own) : -1], -1
-    )
-    return np.asarray(product.transpose(*map(order.index, cases), -1))
+    case_axes = range(rows.ndim - 1)
+    shared_axes = [axis for axis in case_axes if matrices.shape[axis] == 1]
+    own_axes = [axis for axis in case_axes if axis not in shared_axes]
+    order = own_axes + shared_axes
+    own_shape = [rows.shape[axis] for axis in own_axes]
+    shared_shape = [rows.shape[axis] for axis in shared_axes]
+
+    # The cases that have one matrix in common become the columns of one product.
+    stacked = rows.transpose(*order, -1).reshape(*own_shape, -1, rows.shape[-1])
+    columns = stacked.swapaxes(-1, -2)  # (own…, n, shared)
+    product = matrices.squeeze(tuple(shared_axes)) @ columns  # (own…, m, shared)
+    unstacked = product.swapaxes(-1, -2).reshape(*product.shape[:-2], *shared_shape, -1)
+    return np.asarray(unstacked.transpose(*map(order.index, case_axes), -1))
 
 
 def net_of(total: NDArray[Any], gross: NDArray[Any]) -> NDArray[Any]:

@@ -1,34 +1,32 @@
-"""Hankel transforms of many kernels at once, as one matrix product.
+"""Hankel transforms of many kernels at once, by a digital filter, as one matrix product.
 
-Every kernel K is sampled on one grid, even in ln λ, and interpolated band-limited. The integral
+Every kernel K is sampled on one grid, even in ln λ, and interpolated band-limited. Then
 
-    T(ρ) = (1/2π) ∫ K(λ) λ^power J_order(λρ) dλ/λ
+    T(ρ) = (1/2π) ∫ K(λ) λ^power J_order(λρ) dλ/λ = (1/2π) Σ K(λ_j) λ_j^power W(λ_j ρ)
 
-is then Σ K(λ_j) λ_j^power W(λ_j ρ) / 2π. The filter W follows from the Mellin transform of the
-Bessel function: it is the trapezoidal weight, step × J(t), where the grid resolves the
-oscillation, and dies away where it does not.
+with the filter W of `hankel_filter`. A node is one λ_j. An entry is a point of the finer lattice in
+ln ρ on which W is tabulated.
 """
 
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided, sliding_window_view
 from numpy.typing import NDArray
 
+from soilsweep.numerics.hankel_filter import OVERSAMPLING, filter_weights, support
 from soilsweep.numerics.interpolation import lagrange
 from soilsweep.parameters import Array
 
-_WIDTH = 4.0  # of the Gaussian that tapers the sinc interpolant, in nodes
-_OVERSAMPLING = 4  # of the table of W, which is interpolated between its entries
-_STENCIL = 8
+_STENCIL = 8  # entries from which W is interpolated
 _STATIONS_AT_ONCE = 128
-_FAR_APART = 100  # entries of the table between stations that share no batch
-_LARGEST_PRODUCT = 1_000_000  # entries of the filter matrix, beyond which an FFT is cheaper
+_FAR_APART = 100  # entries between two stations, beyond which they go into separate batches
+_LARGEST_PRODUCT = 1_000_000  # elements of the filter matrix, beyond which an FFT is cheaper
 
 
 @dataclass(frozen=True)
@@ -59,134 +57,107 @@ class Integral(NamedTuple):
     coefficients: Array
 
 
-def reach(step: float) -> float:
-    """Return the λρ beyond which the filter is zero."""
-    return (math.pi + 7 / _WIDTH) / step * math.exp(6.5 * _WIDTH * step)
+class _Batch(NamedTuple):
+    """Stations at similar distances, which touch the same short stretch of the filter."""
+
+    stations: NDArray[np.intp]
+    distances: NDArray[np.intp]  # the indices of those that belong to these stations
+    row: NDArray[np.intp]  # of each distance's station, among `stations`
 
 
 def weights(
     grid: Grid, station: NDArray[np.intp], rho: Array, count: int, integrals: Sequence[Integral]
 ) -> dict[str, Array]:
-    """Return, for each named power, the matrix (station × node) that gives Σ coefficient × T(ρ).
+    """Return, for each named power, the matrix (station, node) that gives Σ coefficient × T(ρ).
 
     `station` says which of `count` sums each distance ρ > 0 belongs to. Beyond the last node the
     kernel is taken to be constant.
     """
-    size = len(grid)
-    matrices = {name: np.zeros((count, size)) for each in integrals for name in each.powers}
-    position = np.log(rho) * _OVERSAMPLING / grid.step
-    corner = np.floor(position).astype(np.intp) - (_STENCIL // 2 - 1)
-    for rows, row, points in _batches(station, corner, count):
-        own = corner[points]
-        low, width = int(own.min()), int(np.ptp(own)) + _STENCIL
-        shares = lagrange(position[points] - own, _STENCIL) / (2 * math.pi)
-        cell = (row * width + own - low + np.arange(_STENCIL)[:, None]).ravel()
-        wavenumbers = _extended(grid, low)
-        start, length = low + _OVERSAMPLING * grid.first, _OVERSAMPLING * (len(wavenumbers) - 1)
-        tables = {
-            n: _filter(n, grid.step, start, width + length) for n in {i.order for i in integrals}
-        }
+    nodes = len(grid)
+    matrices = {name: np.zeros((count, nodes)) for each in integrals for name in each.powers}
+    orders = {integral.order for integral in integrals}
+    position = np.log(rho) * OVERSAMPLING / grid.step  # in entries
+    stencil_start = np.floor(position).astype(np.intp) - (_STENCIL // 2 - 1)
+    for stations, distances, row in _batches(station, stencil_start, count):
+        starts = stencil_start[distances]
+        lowest = int(starts.min())
+        width = int(np.ptp(starts)) + _STENCIL
+        # Both are (stencil, distance). A cell is a flat index into (station, entry).
+        interpolation = lagrange(position[distances] - starts, _STENCIL) / (2 * math.pi)
+        cell = row * width + starts - lowest + np.arange(_STENCIL)[:, None]
+
+        wavenumbers = _extended_wavenumbers(grid, lowest)
+        first_entry = lowest + OVERSAMPLING * grid.first
+        entries = width + OVERSAMPLING * (len(wavenumbers) - 1)
+        filters = {n: filter_weights(n, grid.step, first_entry, entries) for n in orders}
         for order, powers, coefficients in integrals:
-            spread = np.bincount(cell, (shares * coefficients[points]).ravel(), len(rows) * width)
-            sums = _correlate(np.asarray(spread, float).reshape(-1, width), tables[order])
+            contributions = interpolation * coefficients[distances]
+            binned = np.bincount(cell.ravel(), contributions.ravel(), len(stations) * width)
+            sums = _correlate(np.asarray(binned, float).reshape(-1, width), filters[order])
             for name, power in powers.items():
                 factor = wavenumbers**power
-                matrices[name][rows] = sums[:, :size] * factor[:size]
-                matrices[name][rows, -1] += sums[:, size:] @ factor[size:]
+                matrices[name][stations] = sums[:, :nodes] * factor[:nodes]
+                matrices[name][stations, -1] += sums[:, nodes:] @ factor[nodes:]
     return matrices
 
 
 def table_step(grid: Grid) -> float:
     """Return the step in ln ρ between the entries of `table`."""
-    return grid.step / _OVERSAMPLING
+    return grid.step / OVERSAMPLING
 
 
 def table(grid: Grid, samples: Array, order: int, power: int, entries: range) -> Array:
-    """Return T (kernel × entry) at ln ρ = entry × `table_step`, for samples (kernel × node)."""
-    wavenumbers = _extended(grid, entries.start)
-    beyond = ((0, 0), (0, len(wavenumbers) - len(grid)))
-    terms = np.pad(samples, beyond, mode="edge") * wavenumbers**power / (2 * math.pi)
-    span = _OVERSAMPLING * (len(wavenumbers) - 1) + 1
-    start = entries.start + _OVERSAMPLING * grid.first
-    windows = sliding_window_view(_filter(order, grid.step, start, len(entries) + span - 1), span)
-    pieces = np.array_split(windows[:, ::_OVERSAMPLING], 1 + windows.size // _LARGEST_PRODUCT)
-    return np.hstack([terms @ np.ascontiguousarray(piece).T for piece in pieces])
+    """Return T (kernel, entry) at ln ρ = entry × `table_step`, for samples (kernel, node)."""
+    wavenumbers = _extended_wavenumbers(grid, entries.start)
+    padding = ((0, 0), (0, len(wavenumbers) - len(grid)))
+    integrand = np.pad(samples, padding, mode="edge") * wavenumbers**power / (2 * math.pi)
+
+    span = OVERSAMPLING * (len(wavenumbers) - 1) + 1
+    first_entry = entries.start + OVERSAMPLING * grid.first
+    W = filter_weights(order, grid.step, first_entry, len(entries) + span - 1)
+    windows = sliding_window_view(W, span)
+    matrix = windows[:, ::OVERSAMPLING]  # (entry, node)
+    pieces = np.array_split(matrix, 1 + windows.size // _LARGEST_PRODUCT)
+    return np.hstack([integrand @ np.ascontiguousarray(piece).T for piece in pieces])
 
 
-def _extended(grid: Grid, entry: int) -> Array:
-    """Return the grid's wavenumbers, and those past it that the filter reaches from an entry."""
-    last = math.ceil(math.log(reach(grid.step)) / grid.step - entry / _OVERSAMPLING)
-    return Grid(grid.step, grid.first, max(grid.stop, last)).wavenumbers
+def _extended_wavenumbers(grid: Grid, entry: int) -> Array:
+    """Return the grid's wavenumbers, and those past it within the filter's support at an entry."""
+    stop = math.ceil(math.log(support(grid.step)) / grid.step - entry / OVERSAMPLING)
+    return Grid(grid.step, grid.first, max(grid.stop, stop)).wavenumbers
 
 
-def _batches(
-    station: NDArray[np.intp], corner: NDArray[np.intp], count: int
-) -> Iterator[tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.intp]]]:
-    """Group stations at like distances, which touch the same short stretch of the filter.
-
-    Yields the stations, the row among them of each of their points, and those points.
-    """
+def _batches(station: NDArray[np.intp], entry: NDArray[np.intp], count: int) -> Iterator[_Batch]:
+    """Group stations by their nearest distance, given each distance's station and entry."""
     unused = np.iinfo(np.intp).max
     nearest = np.full(count, unused)
-    np.minimum.at(nearest, station, corner)
-    order = np.argsort(nearest, kind="stable")[: np.count_nonzero(nearest != unused)]
+    np.minimum.at(nearest, station, entry)
+    used = np.count_nonzero(nearest != unused)
+    sorted_stations = np.argsort(nearest, kind="stable")[:used]
     rank = np.empty(count, dtype=np.intp)
-    rank[order] = np.arange(len(order))
-    points = np.argsort(rank[station], kind="stable")
-    ranks = rank[station][points]
-    jumps = np.flatnonzero(np.diff(nearest[order]) > _FAR_APART) + 1
-    cuts = np.union1d(np.arange(0, len(order), _STATIONS_AT_ONCE), [*jumps, len(order)])
+    rank[sorted_stations] = np.arange(used)
+    sorted_distances = np.argsort(rank[station], kind="stable")
+    ranks = rank[station][sorted_distances]
+
+    gaps = np.flatnonzero(np.diff(nearest[sorted_stations]) > _FAR_APART) + 1
+    cuts = np.union1d(np.arange(0, used, _STATIONS_AT_ONCE), [*gaps, used])
     for first, stop in itertools.pairwise(cuts):
-        batch = slice(*np.searchsorted(ranks, [first, stop]))
-        yield order[first:stop], ranks[batch] - first, points[batch]
+        own = slice(*np.searchsorted(ranks, [first, stop]))
+        yield _Batch(sorted_stations[first:stop], sorted_distances[own], ranks[own] - first)
 
 
-def _correlate(spread: Array, table: Array) -> Array:
-    """Return Σ_m spread[s, m] table[m + oversampling × j]."""
-    width = spread.shape[1]
-    shape = ((len(table) - width) // _OVERSAMPLING + 1, width)
-    windows = as_strided(table, shape, (_OVERSAMPLING * table.itemsize, table.itemsize))
-    if windows.size <= _LARGEST_PRODUCT:
-        return np.asarray(spread @ np.ascontiguousarray(windows).T)
-    length = 2 ** math.ceil(math.log2(len(table)))
-    spectrum = np.fft.rfft(spread, length).conj() * np.fft.rfft(table, length)
-    sums = np.fft.irfft(spectrum, length)[:, : len(table) - width + 1 : _OVERSAMPLING]
+def _correlate(binned: Array, W: Array) -> Array:
+    """Return Σ_m binned[station, m] W[m + oversampling × node], as (station, node)."""
+    width = binned.shape[1]
+    nodes = (len(W) - width) // OVERSAMPLING + 1
+    if nodes * width <= _LARGEST_PRODUCT:
+        windows = as_strided(W, (nodes, width), (OVERSAMPLING * W.itemsize, W.itemsize))
+        return np.asarray(binned @ np.ascontiguousarray(windows).T)
+
+    length = 2 ** math.ceil(math.log2(len(W)))
+    spectrum = np.fft.rfft(binned, length).conj() * np.fft.rfft(W, length)
+    sums = np.fft.irfft(spectrum, length)[:, : len(W) - width + 1 : OVERSAMPLING]
     # Rounding must not stand in for zeros, which high powers of λ would magnify.
-    first_entry = (spread != 0).argmax(axis=1)[:, None] + _OVERSAMPLING * np.arange(sums.shape[1])
-    return np.where(first_entry < np.flatnonzero(table).max(initial=-1), sums, 0.0)
-
-
-def _filter(order: int, step: float, start: int, count: int) -> Array:
-    """Return W at ln t = (start, start + 1, …) × step / oversampling."""
-    first, table = _filter_table(order, step)
-    index = np.arange(start, start + count)
-    t = np.exp(np.minimum(index, first) * (step / _OVERSAMPLING))
-    series = step * (t / 2) ** order / math.factorial(order) * (1 - t**2 / (4 * order + 4))
-    return np.where(index < first, series, table.take(index - first, mode="clip"))
-
-
-@cache
-def _filter_table(order: int, step: float) -> tuple[int, Array]:
-    """Tabulate W from where J's series takes over up to the filter's reach, ending in a zero."""
-    from scipy.special import erf, jv, loggamma
-
-    spacing = step / _OVERSAMPLING
-    first, stop = math.floor(math.log(1e-4) / spacing), math.ceil(math.log(reach(step)) / spacing)
-    length = 2 ** math.ceil(math.log2(80 / spacing))
-    omega = 2 * math.pi * np.fft.rfftfreq(length, spacing)
-    # W(t) t^bias has the spectrum of J(t) t^bias times that of the interpolant, shifted by bias.
-    bias = 1.0
-    s = bias + 1j * omega
-    mellin = np.exp(
-        (s - 1) * math.log(2) + loggamma((order + s) / 2) - loggamma(1 + (order - s) / 2)
-    )
-    frequency = (omega - 1j * bias) * step
-    edge = _WIDTH / math.sqrt(2)
-    passband = (erf(edge * (math.pi + frequency)) + erf(edge * (math.pi - frequency))) / 2
-    biased = np.fft.irfft((mellin * passband).conj(), length) / spacing
-    index = np.arange(first, stop)
-    t = np.exp(index * spacing)
-    # Far below the Nyquist frequency W is J to rounding, and J has the better relative accuracy.
-    resolved = t < math.exp(-7 * _WIDTH * step) / step
-    table = step * np.where(resolved, jv(order, t), biased[index] / t**bias)
-    return first, np.append(table, 0.0)
+    first_used = (binned != 0).argmax(axis=1)[:, None] + OVERSAMPLING * np.arange(nodes)
+    last_nonzero = np.flatnonzero(W).max(initial=-1)
+    return np.where(first_used < last_nonzero, sums, 0.0)

@@ -1,4 +1,4 @@
-"""Polynomial interpolation between evenly spaced samples."""
+"""Lagrange interpolation between evenly spaced samples, and an estimate of its error."""
 
 import math
 from functools import cache
@@ -7,29 +7,36 @@ import numpy as np
 
 from soilsweep.parameters import Array
 
-ALIASING_STRIDE = 3
+ALIASING_STRIDE = 3  # samples between two estimates of the aliasing
+
+_WIDEST, _NARROWEST = 24, 5  # samples on each side of a central difference
+_CENTRES_AT_ONCE = 16
 
 
 def lagrange(position: Array, count: int) -> Array:
-    """Return the weights (sample × position) of the samples at 0, 1, … count − 1."""
+    """Return the weights (sample, position) of the samples at 0, 1, … count − 1.
+
+    Weight k is Π (position − j) / (k − j) over j ≠ k.
+    """
     offsets = position - np.arange(count)[:, None]
-    weights, after = np.empty_like(offsets), np.ones(offsets.shape[1])
+    weights = np.empty_like(offsets)
     weights[0] = 1
-    for k in range(1, count):
+    for k in range(1, count):  # the factors with j < k
         np.multiply(weights[k - 1], offsets[k - 1], out=weights[k])
+    later_factors = np.ones(offsets.shape[1])
     for k in range(count - 1, 0, -1):
-        after *= offsets[k]
-        weights[k - 1] *= after
-    signed = [
+        later_factors *= offsets[k]
+        weights[k - 1] *= later_factors
+    denominators = [
         (-1) ** (count - 1 - k) * math.factorial(k) * math.factorial(count - 1 - k)
         for k in range(count)
     ]
-    weights /= np.array(signed)[:, None]
+    weights /= np.array(denominators)[:, None]
     return weights
 
 
 def central_lagrange(fraction: Array, count: int) -> Array:
-    """Return the weights (position × sample) at a fraction of the middle interval, quickly."""
+    """Return the weights (position, sample) at a fraction of the middle interval, quickly."""
     powers = np.empty((count, len(fraction)))
     powers[0] = 1
     for k in range(1, count):
@@ -39,42 +46,47 @@ def central_lagrange(fraction: Array, count: int) -> Array:
 
 @cache
 def _central_coefficients(count: int) -> Array:
-    return np.linalg.inv(np.vander(np.arange(count) - (count // 2 - 1.0), increasing=True))
+    """Return the coefficients (power, sample) of the Lagrange polynomials."""
+    nodes = np.arange(count) - (count // 2 - 1.0)
+    return np.linalg.inv(np.vander(nodes, increasing=True))
 
 
 def aliasing(samples: Array) -> Array:
-    """Return what the samples hold near the Nyquist frequency, about every third of them.
+    """Return the amplitude near the Nyquist frequency, at every third sample of the last axis.
 
     That is the size of the error of interpolating them there. It is measured by a central
     difference of high order, which leaves nothing of a function that the samples resolve.
     """
     count = samples.shape[-1]
-    columns = samples.reshape(-1, count).T
-    found = np.empty((-(-count // ALIASING_STRIDE), columns.shape[1]))
-    for rows, span, matrix in _differences(count):
-        np.matmul(matrix.T, columns[span], out=found[rows])
-    return np.abs(found, out=found).T.reshape(*samples.shape[:-1], -1)
+    columns = samples.reshape(-1, count).T  # (sample, case)
+    differences = np.empty((math.ceil(count / ALIASING_STRIDE), columns.shape[1]))
+    for centres, span, matrix in _difference_blocks(count):
+        np.matmul(matrix.T, columns[span], out=differences[centres])
+    np.abs(differences, out=differences)
+    return differences.T.reshape(*samples.shape[:-1], -1)
 
 
 @cache
-def _differences(count: int) -> list[tuple[slice, slice, Array]]:
-    """Return the banded matrix of differences in dense pieces: centres, samples and entries."""
-    longest, shortest, piece = 24, 5, 16
-    centres = np.arange(0, count, ALIASING_STRIDE)
-    pieces = []
-    for first in range(0, len(centres), piece):
-        own = centres[first : first + piece]
-        low, high = max(0, own[0] - longest), min(count, own[-1] + longest + 1)
-        matrix = np.zeros((high - low, len(own)))
-        for column, centre in enumerate(own):
-            half = min(longest, centre, count - 1 - centre)
-            if half >= shortest:
-                matrix[centre - half - low : centre + half + 1 - low, column] = binomial(2 * half)
-        pieces.append((slice(first, first + piece), slice(low, high), matrix))
-    return pieces
+def _difference_blocks(count: int) -> list[tuple[slice, slice, Array]]:
+    """Return the banded matrix of differences in dense blocks: centres, samples and entries."""
+    all_centres = np.arange(0, count, ALIASING_STRIDE)
+    blocks = []
+    for first in range(0, len(all_centres), _CENTRES_AT_ONCE):
+        block = slice(first, first + _CENTRES_AT_ONCE)
+        centres = all_centres[block]
+        low = max(0, centres[0] - _WIDEST)
+        high = min(count, centres[-1] + _WIDEST + 1)
+        matrix = np.zeros((high - low, len(centres)))  # (sample, centre)
+        for column, centre in enumerate(centres):
+            half = min(_WIDEST, centre, count - 1 - centre)
+            if half >= _NARROWEST:
+                row = centre - low
+                matrix[row - half : row + half + 1, column] = difference_weights(2 * half)
+        blocks.append((block, slice(low, high), matrix))
+    return blocks
 
 
 @cache
-def binomial(order: int) -> list[float]:
-    """Return the weights of a difference of this order, which passes the Nyquist wave whole."""
+def difference_weights(order: int) -> list[float]:
+    """Return the weights of a finite difference, scaled to a gain of 1 at the Nyquist frequency."""
     return [(-1) ** k * math.comb(order, k) / 2**order for k in range(order + 1)]

@@ -1,4 +1,4 @@
-"""Local interpolation between whole-numbered nodes.
+"""Piecewise Lagrange interpolation between nodes at the integers.
 
 A value depends only on the nodes beside it, so it keeps its relative accuracy however much a
 function varies elsewhere, and does not change with the other positions that are asked for.
@@ -12,7 +12,7 @@ from soilsweep.parameters import Array
 
 Nodes = NDArray[np.int64]
 
-WIDTH = 12
+WIDTH = 12  # nodes in a stencil
 _BEFORE = WIDTH // 2 - 1
 
 
@@ -23,10 +23,11 @@ def first_node(position: Array) -> Nodes:
 
 def weights(position: Array) -> Array:
     """Return the weight of each of those nodes, along a new first axis."""
-    within = position - np.floor(position) + _BEFORE
-    return lagrange(within.ravel(), WIDTH).reshape(WIDTH, *position.shape)
+    in_stencil = position - np.floor(position) + _BEFORE
+    return lagrange(in_stencil.ravel(), WIDTH).reshape(WIDTH, *position.shape)
 
 
 def interpolate(table: Array, start: Nodes, position: Array) -> Array:
     """Interpolate in a flat table, in which each position's first node has the index `start`."""
-    return np.asarray(sum(w * table[k:].take(start) for k, w in enumerate(weights(position))))
+    terms = (weight * table[k:].take(start) for k, weight in enumerate(weights(position)))
+    return np.asarray(sum(terms))

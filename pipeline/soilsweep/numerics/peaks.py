@@ -1,4 +1,7 @@
-"""The greatest of sampled values, between the samples too."""
+"""Extrema of sampled functions, refined between the samples by polynomial interpolation.
+
+Throughout, `sign` is 1 for a maximum and −1 for a minimum.
+"""
 
 from functools import cache
 from typing import Any, NamedTuple
@@ -6,76 +9,91 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from soilsweep.numerics.interpolation import binomial, lagrange
+from soilsweep.numerics.interpolation import difference_weights, lagrange
 from soilsweep.parameters import Array
 
-Sought = tuple[str, int]  # a field, and 1 for its greatest value or −1 for its least
+ExtremumKey = tuple[str, int]  # a field's name, and a sign
 
-STENCIL = 11
-_TIE = 1e-9
-_CLOSE = 1e-5  # a gain this small does not say that the place is better
-_FINE = np.linspace(
-    -0.6, 0.6, 24
-)  # where the polynomial is looked at, in steps from the best sample
+STENCIL = 11  # samples that each polynomial passes through
+_TIE = 1e-9  # relative: a smaller gain is rounding, and does not move the place
+_NEGLIGIBLE_GAIN = 1e-5  # relative: too small to show that another place is better
+_FINE_GRID = np.linspace(-0.6, 0.6, 24)  # in steps from the middle of a stencil
 
 
-class Best(NamedTuple):
-    """For each case, an extreme value and where it is."""
+class Extremum(NamedTuple):
+    """For each case, a maximum or a minimum and where it is."""
 
     value: Array
     place: NDArray[Any]
-    doubt: Array | float = 0.0  # how far the search may have missed the value
+    error_bound: Array | float = 0.0  # how far the search may have missed the value
 
-    def or_better(self, other: "Best", sign: int) -> "Best":
-        """Return the greater of two (sign 1) or the lesser (sign −1). Rounding breaks no tie."""
+    def merged(self, other: "Extremum", sign: int) -> "Extremum":
+        """Return the more extreme of the two. A tie keeps this one's place, and NaN loses."""
         gain = sign * (other.value - self.value)
         moved = (gain > _TIE * np.abs(self.value)) | np.isnan(self.value)
-        value = np.fmax(self.value, other.value) if sign > 0 else np.fmin(self.value, other.value)
-        return Best(value, np.where(moved, other.place, self.place), self.doubt)
+        value = _more_extreme(self.value, other.value, sign)
+        place = np.where(moved, other.place, self.place)
+        return Extremum(value, place, self.error_bound)
 
-    def no_worse_than(self, values: Array, places: NDArray[Any], sign: int) -> "Best":
-        """Return this extreme, unless one of the `values` along the last axis goes beyond it."""
-        found = extreme(values, sign)
-        if (sign * (found - self.value) > _CLOSE * np.abs(self.value)).any():
-            return self.or_better(best_of(values, places, sign), sign)
-        return self._replace(value=(np.fmax if sign > 0 else np.fmin)(self.value, found))
+    def including(self, values: Array, places: NDArray[Any], sign: int) -> "Extremum":
+        """Return this extremum, extended to cover further samples (case…, sample)."""
+        sampled = extreme_value(values, sign)
+        gain = sign * (sampled - self.value)
+        if (gain > _NEGLIGIBLE_GAIN * np.abs(self.value)).any():
+            return self.merged(sampled_extremum(values, places, sign), sign)
+        return self._replace(value=_more_extreme(self.value, sampled, sign))
 
 
-def extreme(values: Array, sign: int) -> Array:
-    """Return the greatest (sign 1) or the least (sign −1) along the last axis."""
+def extreme_value(values: Array, sign: int) -> Array:
+    """Return the maximum or the minimum along the last axis."""
     return np.asarray(values.max(axis=-1) if sign > 0 else values.min(axis=-1))
 
 
 def pick(values: NDArray[Any], index: NDArray[np.intp]) -> NDArray[Any]:
-    """Return each case's entries at `index`, which has as many axes as `values`, or one fewer."""
-    rows = np.arange(0, values.size, values.shape[-1]).reshape(values.shape[:-1])
-    return values.reshape(-1).take(index + (rows[..., None] if index.ndim == values.ndim else rows))
+    """Return each case's entries at `index`, which has as many axes as `values`, or one fewer.
 
-
-def best_of(values: Array, places: NDArray[Any], sign: int) -> Best:
-    """Return the extreme sample."""
-    index = values.argmax(axis=-1) if sign > 0 else values.argmin(axis=-1)
-    return Best(pick(values, index), pick(places, index))
-
-
-def between(stencils: Array) -> tuple[Array, Array, Array]:
-    """Return the greatest value of a polynomial through each column, near its middle.
-
-    Also returns its distance from the middle in steps, and an estimate of its error.
+    This is a faster `np.take_along_axis` for the last axis.
     """
-    fine = stencils.T @ _fine_weights()
-    index = fine.argmax(axis=1).clip(1, len(_FINE) - 2)
-    before, middle, after = fine.take(
-        index + np.arange(0, fine.size, len(_FINE)) + [[-1], [0], [1]]
-    )
-    slope, bend = (after - before) / 2, 2 * middle - before - after
-    shift = np.where(bend > 0, slope / bend, 0).clip(-4, 4)
-    offset = _FINE[index] + shift * (_FINE[1] - _FINE[0])
+    row_starts = np.arange(0, values.size, values.shape[-1]).reshape(values.shape[:-1])
+    if index.ndim == values.ndim:
+        row_starts = row_starts[..., None]
+    return values.reshape(-1).take(index + row_starts)
+
+
+def sampled_extremum(values: Array, places: NDArray[Any], sign: int) -> Extremum:
+    """Return the most extreme of the samples (case…, sample)."""
+    index = values.argmax(axis=-1) if sign > 0 else values.argmin(axis=-1)
+    return Extremum(pick(values, index), pick(places, index))
+
+
+def interpolated_maximum(stencils: Array) -> Extremum:
+    """Maximise the polynomial through each column of `stencils` (sample, column), near its middle.
+
+    The place is in steps from the middle sample. The polynomial is evaluated on a fine grid, and
+    a parabola is fitted about the greatest of those values.
+    """
+    fine = stencils.T @ _fine_weights()  # (column, fine point)
+    index = fine.argmax(axis=1).clip(1, len(_FINE_GRID) - 2)
+    flat_index = index + np.arange(0, fine.size, len(_FINE_GRID))
+    before, middle, after = fine.take(flat_index + np.array([[-1], [0], [1]]))
+
+    slope = (after - before) / 2
+    concavity = 2 * middle - before - after
+    shift = np.where(concavity > 0, slope / concavity, 0).clip(-4, 4)  # in fine steps
+    value = middle + shift * (slope - shift * concavity / 2)
+    offset = _FINE_GRID[index] + shift * (_FINE_GRID[1] - _FINE_GRID[0])
+
     # The next term of the polynomial is at most half of the last difference; zero at a sample.
-    doubt = np.abs(np.dot(binomial(STENCIL - 1), stencils)) * np.minimum(np.abs(offset) + 0.05, 0.4)
-    return middle + shift * (slope - shift * bend / 2), offset, doubt
+    last_difference = np.abs(np.dot(difference_weights(STENCIL - 1), stencils))
+    error_bound = last_difference * np.minimum(np.abs(offset) + 0.05, 0.4)
+    return Extremum(value, offset, error_bound)
+
+
+def _more_extreme(first: Array, second: Array, sign: int) -> Array:
+    return np.fmax(first, second) if sign > 0 else np.fmin(first, second)
 
 
 @cache
 def _fine_weights() -> Array:
-    return lagrange(STENCIL // 2 + _FINE, STENCIL)
+    """Return the Lagrange weights (sample, fine point)."""
+    return lagrange(STENCIL // 2 + _FINE_GRID, STENCIL)

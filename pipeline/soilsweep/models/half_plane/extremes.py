@@ -1,7 +1,10 @@
-"""The least and greatest value of each field, in the ground about the loads.
+"""The extrema of each field in the ground about the loads, by a multistart trust-region search.
 
-Sections have one axis of cases. Results are (sign, case, field), with the least values first.
+Sections have one axis of cases. Each extremum is the maximum of sign × field. Results are
+(sign, case, field), with the minima first.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,117 +15,160 @@ from soilsweep.numerics.cases import net_of
 from soilsweep.numerics.maximize_2d import (
     Points,
     Starts,
-    best_of_groups,
+    distinct_starts,
+    group_maxima,
+    is_candidate,
     maximize,
-    promising,
-    unrepeated,
 )
-from soilsweep.numerics.peaks import Best, best_of
+from soilsweep.numerics.peaks import Extremum, sampled_extremum
 from soilsweep.numerics.rows import Index
-from soilsweep.parameters import Array
+from soilsweep.parameters import Array, Mask
 
-SIGNS = np.array([-1, 1])[:, None, None]
-POINTS_PER_LOAD = 800
+POINTS_PER_LOAD = 800  # roughly, in the samples
 
+_SIGNS = np.array([-1, 1])
 _POINTS_AT_ONCE = 20_000
+_NEIGHBOURHOOD = (1, 1, 1, 1, 3, 3)  # of a sample: along u and v only
 
 
-def search(section: Section, *, displacement: bool) -> Best:
-    """Return the extremes. Their error bounds are relative to each field's scale."""
+class _Samples(NamedTuple):
+    """sign × field on the grid of some charts."""
+
+    coordinates: Coordinates
+    places: Points  # (case, chart, u, v)
+    values: Array  # (sign, case, field, chart, u, v)
+
+    def maxima(self) -> Extremum:
+        values = self.values.reshape(*self.values.shape[:3], -1)
+        places = self.places.reshape(1, len(self.places), 1, -1)
+        return sampled_extremum(values, places, 1)
+
+
+def search(section: Section, *, displacement: bool) -> Extremum:
+    """Return the extrema. Their error bounds are relative to each field's scale."""
     fields = Fields(section, displacement=displacement)
-    best = _singular_points(section, fields)
-    systems = coordinates_for(section, displacement=displacement)
-    grids = [_sampled(system, fields) for system in systems]
-    for places, values in grids:
-        flat = values.reshape(*values.shape[:3], -1)
-        best = best.or_better(best_of(flat, places.reshape(1, len(places), 1, -1), 1), 1)
-    shape = best.value.shape
-    # Loads that cancel leave a peak of mere rounding, which is no scale.
-    natural = np.sum([load.size(displacement=displacement) for load in section.loads], 0)[:, None]
-    sizes = np.where(np.isinf(best.value), natural, np.abs(best.value))
-    scale = np.broadcast_to(np.maximum(sizes.max(axis=0), 1e-3 * natural), shape).ravel()
-    best = Best(best.value.ravel(), best.place.ravel())
-    for system, (places, values) in zip(systems, grids, strict=True):
-        best = _improved(best, scale, section, displacement, system, places, values)
-    relative = np.where(scale > 0, best.doubt / scale, 0)
-    return Best(
-        SIGNS * best.value.reshape(shape), best.place.reshape(shape), relative.reshape(shape)
-    )
+    maxima = _at_singular_points(section, fields)
+    grids = [_sampled(each, fields) for each in coordinates_for(section, displacement=displacement)]
+    for samples in grids:
+        maxima = maxima.merged(samples.maxima(), 1)
+
+    # The searches number their groups by a flat index into (sign, case, field).
+    shape = maxima.value.shape
+    scale = _scales(section, maxima.value, displacement).ravel()
+    maxima = Extremum(maxima.value.ravel(), maxima.place.ravel())
+    for samples in grids:
+        maxima = _refined(maxima, scale, samples, section, displacement)
+
+    value = _SIGNS[:, None, None] * maxima.value.reshape(shape)
+    relative_bound = np.where(scale > 0, maxima.error_bound / scale, 0)
+    return Extremum(value, maxima.place.reshape(shape), relative_bound.reshape(shape))
 
 
-def _sampled(system: Coordinates, fields: Fields) -> tuple[Points, Array]:
-    """Return places (case, system, u, v), and ± the fields (sign, case, field, system, u, v)."""
+def _with_both_signs(values: Array) -> Array:
+    """Turn (case, field, point) into (sign, case, field, point)."""
+    return np.asarray(_SIGNS[:, None, None, None] * values)
+
+
+def _scales(section: Section, maxima: Array, displacement: bool) -> Array:
+    """Return each field's peak, or the loads' own size where the peak is no scale."""
+    load_sizes = [load.size(displacement=displacement) for load in section.loads]
+    natural = np.sum(load_sizes, axis=0)[:, None]  # (case, 1)
+    peak = np.where(np.isinf(maxima), natural, np.abs(maxima)).max(axis=0)
+    # Loads that cancel leave a peak of mere rounding.
+    return np.broadcast_to(np.maximum(peak, 1e-3 * natural), maxima.shape)
+
+
+def _sampled(coordinates: Coordinates, fields: Fields) -> _Samples:
     cases = fields.section.shape[0]
-    coordinates = system.samples.u[:, None] + 1j * system.samples.v
-    places = system.located(*_indices(system, cases), coordinates)
+    grid = coordinates.grid.u[:, None] + 1j * coordinates.grid.v
+    case, chart = _case_and_chart(coordinates, cases)
+    places = coordinates.place_of(case, chart, grid)
     flat = places.reshape(cases, 1, -1)
     pieces = np.array_split(flat, 1 + flat.size // _POINTS_AT_ONCE, axis=-1)
     values = np.concatenate([fields.at(piece.real, piece.imag) for piece in pieces], axis=-1)
-    return places, (SIGNS[..., None] * values).reshape(2, cases, -1, *places.shape[1:])
+    signed = _with_both_signs(values).reshape(2, cases, -1, *places.shape[1:])
+    return _Samples(coordinates, places, signed)
 
 
-def _indices(system: Coordinates, cases: int) -> tuple[Index, Index]:
-    return np.arange(cases)[:, None, None, None], np.arange(system.count)[:, None, None]
+def _case_and_chart(coordinates: Coordinates, cases: int) -> tuple[Index, Index]:
+    """Return indices that broadcast to (case, chart, u, v)."""
+    return np.arange(cases)[:, None, None, None], np.arange(coordinates.charts)[:, None, None]
 
 
-def _improved(
-    best: Best,
-    scale: Array,
-    section: Section,
-    displacement: bool,
-    system: Coordinates,
-    places: Points,
-    values: Array,
-) -> Best:
-    """Search from each local maximum of the samples that could beat the `best`."""
+def _starts(samples: _Samples, incumbent: Array, scale: Array) -> tuple[Starts, Index]:
+    """Return the distinct local maxima that may exceed the incumbent, and the chart of each."""
     from scipy.ndimage import maximum_filter, minimum_filter
 
-    shape, around = values.shape[:3], (1, 1, 1, 1, 3, 3)
-    record, own_scale = (each.reshape(*shape, 1, 1, 1) for each in (best.value, scale))
-    chosen = values >= maximum_filter(values, around, mode="nearest")
-    lowest = minimum_filter(values, around, mode="nearest")
-    chosen &= promising(values, lowest, record, own_scale)
-    chosen &= np.isfinite(record) & system.suits(*_indices(system, len(places)), places)[:, None]
-    sign, case, field, number, u, v = np.nonzero(chosen)
+    coordinates, places, values = samples
+    shape = values.shape[:3]
+    per_group = (*shape, 1, 1, 1)
+    highest = maximum_filter(values, _NEIGHBOURHOOD, mode="nearest")
+    lowest = minimum_filter(values, _NEIGHBOURHOOD, mode="nearest")
+    resolved = coordinates.resolves(*_case_and_chart(coordinates, len(places)), places)
+    chosen = values >= highest
+    chosen &= is_candidate(values, lowest, incumbent.reshape(per_group), scale.reshape(per_group))
+    chosen &= np.isfinite(incumbent).reshape(per_group) & resolved[:, None]
+
+    sign, case, field, chart, u, v = np.nonzero(chosen)
     starts = Starts(
-        np.ravel_multi_index((sign, case, field), shape),
-        values[chosen],
-        system.samples.u[u] + 1j * system.samples.v[v],
-        np.full(len(u), system.samples.spacing),
+        group=np.ravel_multi_index((sign, case, field), shape),
+        value=values[chosen],
+        place=coordinates.grid.u[u] + 1j * coordinates.grid.v[v],
+        spacing=np.full(len(u), coordinates.grid.spacing),
     )
-    kept = unrepeated(starts, lowest[chosen], scale)
-    starts, sign, case, field, number = (
-        starts.take(kept),
-        *(a[kept] for a in (sign, case, field, number)),
-    )
-
-    def evaluate(searches: Index, coordinates: Points) -> Array:
-        own = section.map(lambda array: array[case[searches]])
-        indices = case[searches, None], number[searches, None]
-        at = system.located(*indices, coordinates)
-        found = Fields(own, displacement=displacement).at(at.real[:, None], at.imag[:, None])
-        values = SIGNS[sign[searches], 0] * found[np.arange(len(at)), field[searches]]
-        return np.where(system.suits(*indices, at), values, np.nan)
-
-    found = maximize(evaluate, starts, best.value, scale)
-    found = found._replace(place=system.located(case, number, found.place))
-    return best_of_groups(best, starts.group, found)
+    kept = distinct_starts(starts, lowest[chosen], scale)
+    return starts.take(kept), chart[kept]
 
 
-def _singular_points(section: Section, fields: Fields) -> Best:
-    """Return ± the extremes on the surface at each load's middle and edges, and at the datum."""
-    middles = [sum(load.span()) / 2 for load in section.loads]
-    datum = [section.datum] if fields.displacement and section.datum is not None else []
-    x = np.column_stack([*middles, edges_of(section), *datum])[:, None]
-    best = best_of(SIGNS[..., None] * fields.at(x, np.zeros_like(x)), x[None] + 0j, 1)
+def _refined(
+    maxima: Extremum, scale: Array, samples: _Samples, section: Section, displacement: bool
+) -> Extremum:
+    """Improve on the `maxima`, by a search in u + iv from each start among the samples."""
+    coordinates = samples.coordinates
+    starts, chart = _starts(samples, maxima.value, scale)
+    sign, case, field = np.unravel_index(starts.group, samples.values.shape[:3])
+
+    def objective(searches: Index, uv: Points) -> Array:
+        own_case, own_chart = case[searches, None], chart[searches, None]
+        places = coordinates.place_of(own_case, own_chart, uv)  # (search, point)
+        own_section = section.map(lambda array: array[case[searches]])
+        fields = Fields(own_section, displacement=displacement)
+        every_field = fields.at(places.real[:, None], places.imag[:, None])
+        own_field = every_field[np.arange(len(searches)), field[searches]]
+        values = _SIGNS[sign[searches], None] * own_field
+        return np.where(coordinates.resolves(own_case, own_chart, places), values, np.nan)
+
+    found = maximize(objective, starts, maxima.value, scale)
+    found = found._replace(place=coordinates.place_of(case, chart, found.place))
+    return group_maxima(maxima, starts.group, found)
+
+
+def _at_singular_points(section: Section, fields: Fields) -> Extremum:
+    """Return the maxima on the surface at each load's middle and edges, and at the datum."""
+    columns = [sum(load.span()) / 2 for load in section.loads]
+    columns.append(edges_of(section))
+    if fields.displacement and section.datum is not None:
+        columns.append(section.datum)
+    x = np.column_stack(columns)[:, None]  # (case, 1, point)
+    values = _with_both_signs(fields.at(x, np.zeros_like(x)))
+    maxima = sampled_extremum(values, x[None] + 0j, 1)
+    if fields.displacement:
+        return maxima
     lines = [load for load in section.loads if isinstance(load, Line)]
-    for line in () if fields.displacement else lines:
-        here = np.array([offset(other.x, line.x) == 0 for other in lines])
-        forces = np.array([np.broadcast_arrays(*other.amplitudes(), line.x)[:2] for other in lines])
-        forces = forces * here[:, None]  # (line, component, case)
-        P, T = net_of(forces.sum(axis=0), np.abs(forces).sum(axis=0))
-        normal = (SIGNS[..., 0] * P > 0) | (T != 0)
-        shear = np.broadcast_to((P != 0) | (T != 0), normal.shape)
-        unbounded = np.stack([normal, normal, shear], axis=-1)
-        best = best.or_better(Best(np.where(unbounded, np.inf, -np.inf), line.x[:, None] + 0j), 1)
-    return best
+    for line in lines:
+        value = np.where(_unbounded_stresses(line.x, lines), np.inf, -np.inf)
+        maxima = maxima.merged(Extremum(value, line.x[:, None] + 0j), 1)
+    return maxima
+
+
+def _unbounded_stresses(x: Array, lines: list[Line]) -> Mask:
+    """Return which sign × stress (sign, case, field) the lines at `x` make infinite nearby."""
+    forces = []
+    for line in lines:
+        P, T, _ = np.broadcast_arrays(*line.amplitudes(), x)
+        forces.append(np.where(offset(line.x, x) == 0, [P, T], 0))  # (component, case)
+    P, T = net_of(np.sum(forces, axis=0), np.abs(forces).sum(axis=0))
+    # Flamant's normal stresses have the sign of P, and take both signs around T.
+    normal = (_SIGNS[:, None] * P > 0) | (T != 0)
+    shear = np.broadcast_to((P != 0) | (T != 0), normal.shape)
+    return np.stack([normal, normal, shear], axis=-1)

@@ -1,4 +1,4 @@
-"""From the loads' potentials to stresses and displacements.
+"""Stresses and displacements of a half-plane, from the loads' complex potentials.
 
 Under a wave exp(iλx), σ_z = f(λz), and equilibrium and Hooke's law give the rest:
 
@@ -44,35 +44,39 @@ class Fields:
         product = np.sqrt(section.b33 / section.b11)
         self.roots = Roots(np.sqrt(S + 2 * product) / 2, product, (S - 2 * product) / 4)
         self.weights = [self._weights(*load.amplitudes()) for load in section.loads]
-        self.shift: Array = np.zeros((1, 1))  # the displacement of the datum
+        self.datum_displacement: Array = np.zeros((1, 1))
         if displacement and section.datum is not None:
-            self.shift = self.at(section.datum, np.zeros_like(section.datum))
+            self.datum_displacement = self.at(section.datum, np.zeros_like(section.datum))
 
     def at(self, x: Array, z: Array) -> Array:
         """Return every field at the points."""
-        total = -self.shift
+        total = -self.datum_displacement
         for load, weights in zip(self.section.loads, self.weights, strict=True):
             even, odd = load.potential(self.roots, x, z, displacement=self.displacement)
             total = total + (weights.even * even + weights.odd * odd).real
         for order in Order:
-            strength = self._strength(order, x, z)
+            strength = self._singular_strength(order, x, z)
             if strength.any():
                 total = np.where(np.abs(strength) > 0, np.copysign(np.inf, strength), total)
         return total
 
-    def _strength(self, order: Order, x: Array, z: Array) -> Array:
+    def _singular_strength(self, order: Order, x: Array, z: Array) -> Array:
         """Sum the infinities of one order at each point: those of adjoining strips may cancel."""
         net, gross = np.zeros(()), np.zeros(())
         for load, weights in zip(self.section.loads, self.weights, strict=True):
             for point in load.singularities(displacement=self.displacement):
-                if point.order == order and (hit := (z == 0) & (offset(x, point.x) == 0)).any():
-                    strength = hit * (weights.even * point.weight).real
+                if point.order != order:
+                    continue
+                on_point = (z == 0) & (offset(x, point.x) == 0)
+                if on_point.any():
+                    strength = on_point * (weights.even * point.weight).real
                     net, gross = net + strength, gross + np.abs(strength)
         return np.where(np.abs(net) > 1e-14 * gross, net, 0)
 
     def _weights(self, normal: Any, tangential: Any) -> Pair:
         """Return the multiples of a load's even and odd potentials in each field."""
         m, _, spread_squared = self.roots
+        # f and its first three derivatives, each as the weights of the even and the odd part.
         f = [np.stack(np.broadcast_arrays(normal, m * normal - 1j * tangential))]
         for _ in range(3):
             even, odd = f[-1]

@@ -22,7 +22,7 @@ _PLAUSIBLE_STRESS = (-1e5, 1e5)
 
 
 class Order(IntEnum):
-    """Kinds of infinity, from the weakest."""
+    """Kinds of singularity, from the weakest."""
 
     LOGARITHM = 0
     POLE = 1
@@ -45,7 +45,7 @@ def offset(x: Array, origin: Array) -> Array:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SurfaceLoad(Part):
-    """A normal and a tangential load that share one potential."""
+    """A normal and a tangential load with one potential for both."""
 
     components: ClassVar[tuple[str, str]] = ("q", "tau")
 
@@ -60,8 +60,12 @@ class SurfaceLoad(Part):
 
     def size(self, *, displacement: bool) -> Array:
         """Return the order of size of the stresses, or of the displacements where E_z = 1."""
-        (normal, tangential), (start, end) = self.amplitudes(), self.span()
-        return np.asarray((np.abs(normal) + np.abs(tangential)) * (end - start) ** displacement)
+        normal, tangential = self.amplitudes()
+        stress = np.asarray(np.abs(normal) + np.abs(tangential))
+        start, end = self.span()
+        if displacement:
+            return np.asarray(stress * (end - start))
+        return np.broadcast_to(stress, np.broadcast_shapes(stress.shape, end.shape))
 
     def span(self) -> tuple[Array, Array]:
         """Return the x at which the load, or one wave of it, starts and ends."""
@@ -117,7 +121,9 @@ class Strip(SurfaceLoad):
 
     def potential(self, roots: Roots, x: Array, z: Array, *, displacement: bool) -> Pair:
         function = potentials.integrated_logarithm if displacement else potentials.logarithm
-        left, right = (function(roots, offset(x, edge), z) for edge in self.span())
+        start, end = self.span()
+        left = function(roots, offset(x, start), z)
+        right = function(roots, offset(x, end), z)
         factor = (1j if displacement else -1j) / np.pi
         return Pair(factor * (right.even - left.even), factor * (right.odd - left.odd))
 
@@ -164,4 +170,5 @@ def default_datum(loads: Sequence[SurfaceLoad]) -> Array | None:
     if not spans:
         return None
     widest = reduce(np.maximum, (end - start for start, end in spans))
-    return np.asarray(reduce(np.maximum, (end for _, end in spans)) + 10 * np.maximum(widest, 1))
+    rightmost = reduce(np.maximum, (end for _, end in spans))
+    return np.asarray(rightmost + 10 * np.maximum(widest, 1))

@@ -1,8 +1,8 @@
-"""The half-plane model: its keys, and a solver over arrays of cases."""
+"""The elastic half-plane under surface loads, in closed form by complex potentials."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from soilsweep.models.half_plane.extremes import POINTS_PER_LOAD, search
 from soilsweep.models.half_plane.fields import DISPLACEMENTS, STRESSES, Fields, Section
 from soilsweep.models.half_plane.loads import Line, Sine, Strip, default_datum, offset
 from soilsweep.numerics.cases import tiles, within
-from soilsweep.numerics.peaks import Best, best_of
+from soilsweep.numerics.maximize_2d import Points
+from soilsweep.numerics.peaks import Extremum, sampled_extremum
 from soilsweep.parameters import Array, Number, Output, Part, choice, number
 from soilsweep.status import Status, flag
 
@@ -79,18 +80,20 @@ class HalfPlane(Model):
     def solve(self, problem: Problem) -> Solution:
         section = self._section(problem)
         x, z = problem.at["x"], problem.at["z"]
-        values, extremes, error = {}, {}, _rounding(section, x, z)
+        values, extremes = {}, {}
+        error = _rounding_error(section, x, z)
         for names, factor in ((DISPLACEMENTS, 1 / problem.ground.E_z), (STRESSES, np.ones(()))):
-            grid, least, greatest, place, missed = _solve_group(section, names, x, z)
-            error = np.maximum(error, missed)
+            group = _solve_group(section, names, x, z)
+            error = np.maximum(error, group.search_error)
             for row, name in enumerate(names):
-                values[name] = grid[..., row, :, :] * factor[..., None, None]
-                where = {"x": place.real[..., row], "z": place.imag[..., row]}
-                low, high = least[..., row] * factor, greatest[..., row] * factor
-                extremes[name] = Extremes(low, high, where, least_governs(low, high))
-        # A point that a line load moves without bound cannot be held.
-        unheld = np.isinf(Fields(section, displacement=True).shift).any(axis=(-2, -1))
-        status = flag(unheld, Status.NO_SOLUTION)
+                values[name] = group.values[..., row, :, :] * factor[..., None, None]
+                low = group.least[..., row] * factor
+                high = group.greatest[..., row] * factor
+                place = {"x": group.place.real[..., row], "z": group.place.imag[..., row]}
+                extremes[name] = Extremes(low, high, place, least_governs(low, high))
+        # A point that a line load moves without bound cannot be the datum.
+        datum_displacement = Fields(section, displacement=True).datum_displacement
+        status = flag(np.isinf(datum_displacement).any(axis=(-2, -1)), Status.NO_SOLUTION)
         return Solution(values, status, error, extremes)
 
     def jumps(self, problem: Problem, name: str) -> list[Array]:
@@ -98,15 +101,23 @@ class HalfPlane(Model):
         displacement = name in DISPLACEMENTS
         row = (DISPLACEMENTS if displacement else STRESSES).index(name)
         fields = Fields(self._section(problem), displacement=displacement)
-        step = 1e-11 * np.maximum(np.abs(x), 1)
-        left, here, right = (fields.at(x + side * step, 0 * x)[..., row, :] for side in (-1, 0, 1))
-        edges = [
-            edge for load in problem.loads if not isinstance(load, Sine) for edge in load.span()
-        ]
-        on_edge = sum(offset(x, edge[..., None]) == 0 for edge in edges) * np.isfinite(here) > 0
         factor = 1 / problem.ground.E_z[..., None] if displacement else 1
-        sides = (np.where(on_edge, (beside - here) * factor, 0) for beside in (left, right))
-        return [side[..., None] * (z == 0) for side in sides]
+
+        def on_surface(x: Array) -> Array:
+            return fields.at(x, np.zeros_like(x))[..., row, :]  # (case…, x)
+
+        here = on_surface(x)
+        on_edge = np.zeros((), dtype=bool)
+        for load in problem.loads:
+            if not isinstance(load, Sine):
+                for edge in load.span():
+                    on_edge = on_edge | (offset(x, edge[..., None]) == 0)
+        step = 1e-11 * np.maximum(np.abs(x), 1)
+        jumps = []
+        for beside in (on_surface(x - step), on_surface(x + step)):
+            jump = np.where(on_edge & np.isfinite(here), (beside - here) * factor, 0)
+            jumps.append(jump[..., None] * (z == 0))
+        return jumps
 
     def _section(self, problem: Problem) -> Section:
         ground = problem.ground
@@ -117,32 +128,53 @@ class HalfPlane(Model):
         return Section(b11=b11, b13=b13, b33=b33, b55=b55, loads=problem.loads, datum=datum)
 
 
-def _solve_group(section: Section, names: tuple[str, ...], x: Array, z: Array) -> list[Array]:
-    """Return fields on the grid, their extremes, the larger's x + iz, and the search's error."""
-    points, displacement = (x[:, None] + 1j * z).reshape(1, -1), names == DISPLACEMENTS
+class _Group(NamedTuple):
+    """The displacements or the stresses, for E_z = 1."""
+
+    values: Array  # (case…, field, x, z)
+    least: Array  # (case…, field)
+    greatest: Array
+    place: Points  # x + iz of whichever is larger in size
+    search_error: Array  # (case…), relative
+
+
+def _solve_group(section: Section, names: tuple[str, ...], x: Array, z: Array) -> _Group:
+    displacement = names == DISPLACEMENTS
+    points = (x[:, None] + 1j * z).reshape(1, -1)
     flat = section.map(lambda array: np.broadcast_to(array, section.shape).ravel())
-    shape = (*flat.shape, len(names))
-    grid, missed = np.empty((*shape, points.size)), np.empty(flat.shape)
-    least, greatest, place = np.empty(shape), np.empty(shape), np.empty(shape, dtype=complex)
+    shape = (*flat.shape, len(names))  # (case, field)
+    values = np.empty((*shape, points.size))
+    least, greatest = np.empty(shape), np.empty(shape)
+    place = np.empty(shape, dtype=complex)
+    search_error = np.empty(flat.shape)
+
     cases = _POINTS_PER_TILE // (points.size + POINTS_PER_LOAD * len(section.loads))
     for region in tiles(flat.shape, max(cases, 1)):
         tile = flat.map(within(region))
-        grid[region] = Fields(tile, displacement=displacement).at(points.real, points.imag)
+        values[region] = Fields(tile, displacement=displacement).at(points.real, points.imag)
         found = search(tile, displacement=displacement)
+        low = Extremum(found.value[0], found.place[0])
+        high = Extremum(found.value[1], found.place[1])
         # Displacements keep growing beyond the ground that is searched, where a station may lie.
-        low, high = (
-            Best(value, there).or_better(best_of(grid[region], points, sign), sign)
-            for sign, value, there in zip((-1, 1), found.value, found.place, strict=True)
-        )
+        low = low.merged(sampled_extremum(values[region], points, -1), -1)
+        high = high.merged(sampled_extremum(values[region], points, 1), 1)
         least[region], greatest[region] = low.value, high.value
         place[region] = np.where(least_governs(low.value, high.value), low.place, high.place)
-        missed[region] = np.max(found.doubt, axis=(0, 2))
-    # The search reaches an edge from within a hair's breadth; report the edge itself.
-    results = (grid.reshape(*shape, x.size, z.size), least, greatest, place.round(6) + 0, missed)
-    return [each.reshape(*section.shape, *each.shape[1:]) for each in results]
+        search_error[region] = np.max(found.error_bound, axis=(0, 2))
+
+    # The search stops just short of an edge; report the edge itself. Adding 0 turns −0 into 0.
+    place = place.round(6) + 0
+    by_field = (*section.shape, len(names))
+    return _Group(
+        values.reshape(*by_field, x.size, z.size),
+        least.reshape(by_field),
+        greatest.reshape(by_field),
+        place.reshape(by_field),
+        search_error.reshape(section.shape),
+    )
 
 
-def _rounding(section: Section, x: Array, z: Array) -> Array:
+def _rounding_error(section: Section, x: Array, z: Array) -> Array:
     """Estimate the rounding error, which grows with distance, counted in widths of a load."""
     reach = np.asarray(np.abs(x).max() + z.max())
     if section.datum is not None:

@@ -1,4 +1,4 @@
-"""The functions of ζ = s z − i x from which the fields of a half-plane are built.
+"""Complex potentials: the functions of ζ = s z − i x from which a half-plane's fields follow.
 
 A soil has two decay rates, s = m ± d. Each function g comes as a pair: the mean of g over the two
 rates, and (g(m − d) − g(m + d)) / 2d. For g = exp(−λζ) these are exp(iλx − mλz) times cosh(dλz)
@@ -26,8 +26,8 @@ class Pair(NamedTuple):
 def wave(roots: Roots, phase: Array, t: Array) -> Pair:
     """Return exp(−λζ), at phase = λx and t = λz."""
     even, odd = decaying_pair(roots.mean[..., 0], roots.spread_squared[..., 0], t)
-    turn = np.exp(1j * phase)
-    return Pair(turn * even, turn * odd)
+    rotation = np.exp(1j * phase)
+    return Pair(rotation * even, rotation * odd)
 
 
 def reciprocal(roots: Roots, x: Array, z: Array) -> Pair:

@@ -1,4 +1,4 @@
-"""Where the outlines of loads cross each other."""
+"""The points at which the outlines of loads intersect."""
 
 import numpy as np
 
@@ -13,9 +13,10 @@ _SIDES = np.array([[1], [-1]])
 def overlapping(footprints: Footprints) -> Mask:
     """Return, for each two of a list of areas, whether their bounding boxes meet."""
     apart = footprints.centre[:, None] - footprints.centre
-    reach_x, reach_y = footprints.half_x + footprints.radius, footprints.half_y + footprints.radius
-    meet = np.abs(apart.real) <= reach_x[:, None] + reach_x
-    meet &= np.abs(apart.imag) <= reach_y[:, None] + reach_y
+    half_width = footprints.half_x + footprints.radius
+    half_height = footprints.half_y + footprints.radius
+    meet = np.abs(apart.real) <= half_width[:, None] + half_width
+    meet &= np.abs(apart.imag) <= half_height[:, None] + half_height
     areas = footprints.area > 0
     return np.asarray(meet & areas & areas[:, None] & ~np.eye(len(areas), dtype=bool))
 
@@ -24,19 +25,18 @@ def crossings(footprints: Footprints) -> tuple[Index, Array]:
     """Return the load and the arc length of each point at which another outline meets its own."""
     first, second = np.nonzero(overlapping(footprints))
     one, other = footprints[first], footprints[second]
-    points = np.concatenate(  # (candidate, pair), NaN where there is none
-        [
-            _on_horizontal_sides(one, other),
-            _transposed(_on_horizontal_sides(_turned(one), _turned(other))),
-            _of_circles(one, other),
-        ]
-    )
-    real = ~np.isnan(points)
-    loads = np.concatenate([np.broadcast_to(each, real.shape)[real] for each in (first, second)])
-    return loads, footprints[loads].arc_to(np.tile(points[real], 2))
+    # Each is (candidate, pair), with NaN where there is no intersection.
+    on_horizontal = _on_horizontal_sides(one, other)
+    on_vertical = _swap_xy(_on_horizontal_sides(_reflected(one), _reflected(other)))
+    points = np.concatenate([on_horizontal, on_vertical, _of_circles(one, other)])
+    exists = ~np.isnan(points)
+    _, pair = np.nonzero(exists)
+    load = np.concatenate([first[pair], second[pair]])
+    return load, footprints[load].arc_to(np.tile(points[exists], 2))
 
 
 def _on_horizontal_sides(rectangle: Footprints, other: Footprints) -> Points:
+    """Return where the other outline meets a rectangle's top and bottom."""
     y = rectangle.centre.imag + _SIDES * rectangle.half_y  # (side, pair)
     height = np.abs(y - other.centre.imag)
     half_chord = np.where(
@@ -50,6 +50,7 @@ def _on_horizontal_sides(rectangle: Footprints, other: Footprints) -> Points:
 
 
 def _of_circles(one: Footprints, other: Footprints) -> Points:
+    """Return both ends of two circles' common chord."""
     apart = other.centre - one.centre
     distance = np.abs(apart)
     along = (distance**2 + one.radius**2 - other.radius**2) / (2 * distance)
@@ -58,15 +59,15 @@ def _of_circles(one: Footprints, other: Footprints) -> Points:
     return np.where((one.radius > 0) & (other.radius > 0), points, np.nan)
 
 
-def _turned(footprints: Footprints) -> Footprints:
-    """Swap x and y."""
+def _reflected(footprints: Footprints) -> Footprints:
+    """Reflect in the line y = x."""
     return Footprints(
-        centre=_transposed(footprints.centre),
+        centre=_swap_xy(footprints.centre),
         half_x=footprints.half_y,
         half_y=footprints.half_x,
         radius=footprints.radius,
     )
 
 
-def _transposed(points: Points) -> Points:
+def _swap_xy(points: Points) -> Points:
     return np.asarray(points.imag + 1j * points.real)

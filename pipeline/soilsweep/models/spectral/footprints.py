@@ -9,7 +9,7 @@ import numpy as np
 
 from soilsweep.models.spectral.loads import Load
 from soilsweep.models.spectral.stations import Points, geometry_shape
-from soilsweep.numerics.outlines import gap
+from soilsweep.numerics.outlines import signed_distance
 from soilsweep.parameters import Array, Mask, Part
 
 
@@ -63,22 +63,23 @@ class Footprints(Part):
         offset = points - self.centre
         return np.where(np.abs(offset) <= 1e-12 * np.abs(self.centre), 0, offset)
 
-    def cover(self, offset: Points) -> Array:
+    def indicator(self, offset: Points) -> Array:
         """Return 1 inside an area, 0 outside, and the mean of the two sides on an edge."""
-        inside_x, inside_y, inside_circle = (np.heaviside(g, 0.5) for g in self._gaps(offset))
-        return np.where(self.is_rectangle, inside_x * inside_y, inside_circle)
+        along_x, along_y, radial = self._signed_distances(offset)
+        in_rectangle = np.heaviside(along_x, 0.5) * np.heaviside(along_y, 0.5)
+        return np.where(self.is_rectangle, in_rectangle, np.heaviside(radial, 0.5))
 
-    def clearance(self, offset: Points) -> Array:
+    def distance_to_edge(self, offset: Points) -> Array:
         """Return how far offsets are from an edge; on one edge, the distance to the next."""
-        along_x, along_y, radial = (np.abs(each) for each in self._gaps(offset))
+        along_x, along_y, radial = map(np.abs, self._signed_distances(offset))
         near, far = np.minimum(along_x, along_y), np.maximum(along_x, along_y)
         return np.where(self.is_rectangle, np.where(near > 0, near, far), radial)
 
-    def _gaps(self, offset: Points) -> tuple[Array, Array, Array]:
+    def _signed_distances(self, offset: Points) -> tuple[Array, Array, Array]:
         return (
-            gap(self.half_x, np.abs(offset.real)),
-            gap(self.half_y, np.abs(offset.imag)),
-            gap(self.radius, np.abs(offset)),
+            signed_distance(self.half_x, np.abs(offset.real)),
+            signed_distance(self.half_y, np.abs(offset.imag)),
+            signed_distance(self.radius, np.abs(offset)),
         )
 
     def corners(self) -> Array:
@@ -86,12 +87,14 @@ class Footprints(Part):
         top = np.where(self.is_rectangle, 2 * self.half_x, self.perimeter / 4)
         return np.stack([0 * top, top, self.perimeter / 2, self.perimeter / 2 + top])
 
-    def on_outline(self, arc: Array, outward: Array | float = 0.0) -> Points:
+    def point_at(self, arc: Array, outward: Array | float = 0.0) -> Points:
         """Return the point at an arc length along the outline, moved a distance `outward`.
 
         Arcs run anticlockwise: from a rectangle's corner at +x, +y, or a circle's point at +x.
         """
-        a, b, arc = self.half_x, self.half_y, arc % self.perimeter
+        a, b = self.half_x, self.half_y
+        arc = arc % self.perimeter
+        # Each clip is the distance covered on one side: top and bottom, then left and right.
         x = a - np.clip(arc, 0, 2 * a) + np.clip(arc - 2 * a - 2 * b, 0, 2 * a)
         y = b - np.clip(arc - 2 * a, 0, 2 * b) + np.clip(arc - 4 * a - 2 * b, 0, 2 * b)
         rectangle = x * np.maximum(1 + outward / a, 0) + 1j * y * np.maximum(1 + outward / b, 0)
@@ -105,10 +108,12 @@ class Footprints(Part):
 
     def arc_to(self, points: Points) -> Array:
         """Return the arc length of points that lie on the outline."""
-        offset, a, b = points - self.centre, self.half_x, self.half_y
+        a, b = self.half_x, self.half_y
+        offset = points - self.centre
         x, y = offset.real, offset.imag
         horizontal = np.where(y > 0, a - x, 3 * a + 2 * b + x)
         vertical = np.where(x < 0, 2 * a + b - y, 4 * a + 3 * b + y)
-        rectangle = np.where(b - np.abs(y) < a - np.abs(x), horizontal, vertical)
+        on_horizontal = b - np.abs(y) < a - np.abs(x)
+        rectangle = np.where(on_horizontal, horizontal, vertical)
         arc = np.where(self.is_rectangle, rectangle, np.angle(offset) * self.radius)
         return np.asarray(arc % self.perimeter)

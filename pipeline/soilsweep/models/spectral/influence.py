@@ -1,4 +1,7 @@
-"""The matrices that turn a sampled kernel into a field at given points, under given loads."""
+"""Influence matrices, which turn a sampled kernel into the loads' fields at given points.
+
+term[case, station] = Σ_node matrix[geometry, station, node] × kernel[case, node]
+"""
 
 import itertools
 import math
@@ -10,9 +13,15 @@ from typing import NamedTuple
 import numpy as np
 
 from soilsweep.models.spectral.footprints import Footprints
+from soilsweep.models.spectral.kernel import Kernel
 from soilsweep.models.spectral.loads import Load, gross_force
-from soilsweep.models.spectral.quadrature import FORMS, Operator, Quadrature, batches, quadrature
-from soilsweep.models.spectral.spectrum import Kernel
+from soilsweep.models.spectral.quadrature import (
+    BESSEL_FORMS,
+    Operator,
+    Quadrature,
+    batches,
+    quadrature,
+)
 from soilsweep.models.spectral.stations import Points, geometry_shape
 from soilsweep.numerics import hankel
 from soilsweep.numerics.cases import Selector, contract, net_of
@@ -44,8 +53,12 @@ class LoadGroup(NamedTuple):
 def by_force(loads: Sequence[Load]) -> list[LoadGroup]:
     """Return a group for each load whose force varies within a geometry, and one for the rest."""
     shape = geometry_shape(loads)
-    fixed = [load for load in loads if np.broadcast_shapes(load.force.shape, shape) == shape]
-    groups = [LoadGroup([load], np.ones(1), load.force) for load in loads if load not in fixed]
+    groups, fixed = [], []
+    for load in loads:
+        if np.broadcast_shapes(load.force.shape, shape) == shape:
+            fixed.append(load)
+        else:
+            groups.append(LoadGroup([load], np.ones(1), load.force))
     if fixed:
         forces = np.stack([np.broadcast_to(load.force, shape) for load in fixed], axis=-1)
         groups.append(LoadGroup(fixed, forces, None))
@@ -53,117 +66,135 @@ def by_force(loads: Sequence[Load]) -> list[LoadGroup]:
 
 
 @dataclass
-class _Share:
-    """The part of the fields that is proportional to one array of forces."""
+class _Contribution:
+    """The part of the fields that one `LoadGroup` causes."""
 
     force: Array | None  # None if the forces are already in the numbers below
-    matrices: dict[str, Array]  # by kernel: geometry × (term, station) × node
-    pressure: Array  # the load's own, at each station
-    on_force: Array  # the point forces that each station lies exactly under
+    matrices: dict[str, Array]  # by kernel: (geometry…, term × station, node)
+    pressure: Array  # (geometry…, station): the loads' own
+    on_force: Array  # (geometry…, station): the point forces exactly there
 
 
 class Influence:
-    """Built once for a geometry, and applied to any number of kernels."""
+    """Built once for a geometry, and applied to any number of kernels.
+
+    The methods' `cut` selects, from the forces, the cases that the kernels belong to.
+    """
 
     def __init__(
         self, grid: Grid, loads: Sequence[Load], points: Points, terms: Mapping[str, Term]
     ) -> None:
         self.terms = terms
-        shape = geometry_shape(loads)
-        points = np.broadcast_to(points, (*shape, points.shape[-1]))
-        self.shares = [_share_of(grid, group, points, terms) for group in by_force(loads)]
+        self.count = points.shape[-1]
+        points = np.broadcast_to(points, (*geometry_shape(loads), self.count))
+        self.contributions = [_contribution(grid, each, points, terms) for each in by_force(loads)]
         self.gross_force = gross_force(loads)
-        on_force = [s.on_force.reshape(-1, points.shape[-1]) for s in self.shares]
-        self.touched = np.flatnonzero(np.concatenate(on_force).any(axis=0))
-
-    @cached_property
-    def bounds(self) -> list[Array]:
-        return [_bounds(share) for share in self.shares]
+        on_force = [each.on_force.reshape(-1, self.count) for each in self.contributions]
+        self.under_forces = np.flatnonzero(np.concatenate(on_force).any(axis=0))  # stations
 
     def values(self, kernels: Mapping[str, Kernel], cut: Selector) -> dict[str, Array]:
-        """Return each term at each point. `cut` picks the kernels' cases from the forces."""
+        """Return each term (case…, station)."""
         values = {}
         for key, names in _by_kernel(self.terms).items():
             kernel = kernels[key]
-            parts = [contract(kernel.on_grid, share.matrices[key]) for share in self.shares]
-            stacked = self._sum(parts, cut)
-            count = stacked.shape[-1] // len(names)
+            parts = [contract(kernel.on_grid, each.matrices[key]) for each in self.contributions]
+            stacked = self._superposed(parts, cut)  # (case…, term × station)
             for k, name in enumerate(names):
-                part = stacked[..., k * count : (k + 1) * count]
-                values[name] = self._with_short_waves(part, self.terms[name], kernel, cut)
+                term = stacked[..., k * self.count : (k + 1) * self.count]
+                values[name] = self._with_local_parts(term, self.terms[name], kernel, cut)
         return values
 
-    def errors(self, aliasing: Array, cut: Selector) -> dict[str, Array]:
-        """Return a bound on each term's error, from the error of the kernel along the grid."""
-        total = np.zeros(())
-        for share, bound in zip(self.shares, self.bounds, strict=True):
-            size = 1 if share.force is None else np.abs(cut(share.force))[..., None]
-            total = total + size * contract(aliasing, bound)
+    def error_bounds(self, aliasing: Array, cut: Selector) -> dict[str, Array]:
+        """Return a bound (case…) on each term's error, from the kernels' `aliasing`."""
+        total = np.zeros(())  # (case…, term)
+        for contribution, weights in zip(self.contributions, self._error_weights, strict=True):
+            bound = contract(aliasing, weights)
+            if contribution.force is not None:
+                bound = np.abs(cut(contribution.force))[..., None] * bound
+            total = total + bound
         names = itertools.chain.from_iterable(_by_kernel(self.terms).values())
         return {name: total[..., k] for k, name in enumerate(names)}
 
-    def _sum(self, parts: list[Array], cut: Selector) -> Array:
+    @cached_property
+    def _error_weights(self) -> list[Array]:
+        return [_aliasing_weights(each) for each in self.contributions]
+
+    def _superposed(self, parts: list[Array], cut: Selector) -> Array:
+        """Add up one array for each contribution, times its forces."""
         scaled = [
-            part if share.force is None else cut(share.force)[..., None] * part
-            for share, part in zip(self.shares, parts, strict=True)
+            part if each.force is None else cut(each.force)[..., None] * part
+            for each, part in zip(self.contributions, parts, strict=True)
         ]
         return sum(scaled[1:], start=scaled[0])
 
-    def _with_short_waves(self, values: Array, term: Term, kernel: Kernel, cut: Selector) -> Array:
+    def _with_local_parts(self, values: Array, term: Term, kernel: Kernel, cut: Selector) -> Array:
         """Add what acts under the loads alone: a kernel's constant, and its tail under a force."""
         if kernel.constant is not None:
-            values = values + kernel.constant[..., None] * self._sum(
-                [s.pressure for s in self.shares], cut
-            )
-        touched = self.touched
-        if term.operator in ("deviator", "twist") or not touched.size:
+            pressure = self._superposed([each.pressure for each in self.contributions], cut)
+            values = values + kernel.constant[..., None] * pressure
+        stations = self.under_forces
+        if term.operator in ("deviator", "twist") or not stations.size:
             return values
-        force = self._sum([share.on_force[..., touched] for share in self.shares], cut)
+        force = self._superposed([each.on_force[..., stations] for each in self.contributions], cut)
         force = net_of(force, cut(self.gross_force)[..., None])
-        if term.operator == "value":
-            tail = kernel.short_waves(term.power + 2)[0]
-            if kernel.constant is not None:
-                tail = np.where(kernel.constant == 0, tail, np.copysign(np.inf, kernel.constant))
-        else:
-            # A slope under the force is zero, or infinite: then it is that of the positive side.
-            tail = kernel.short_waves(term.power + 3)[0]
-            tail = np.where(np.isinf(tail), -tail, 0)
-        values[..., touched] += np.where(force == 0, 0, force * tail[..., None])
+        tail = _tail_under_force(term, kernel)
+        values[..., stations] += np.where(force == 0, 0, force * tail[..., None])
         return values
 
 
-def _share_of(grid: Grid, group: LoadGroup, points: Points, terms: Mapping[str, Term]) -> _Share:
+def _tail_under_force(term: Term, kernel: Kernel) -> Array:
+    """Return what wavenumbers above the grid add to a value or a slope, under a force of 1."""
+    if term.operator != "value":
+        # A slope under the force is zero, or infinite: then it is that of the positive side.
+        tail = kernel.upper_tail(term.power + 3).value
+        return np.where(np.isinf(tail), -tail, 0)
+    tail = kernel.upper_tail(term.power + 2).value
+    if kernel.constant is None:
+        return tail
+    return np.where(kernel.constant == 0, tail, np.copysign(np.inf, kernel.constant))
+
+
+def _contribution(
+    grid: Grid, group: LoadGroup, points: Points, terms: Mapping[str, Term]
+) -> _Contribution:
     """Add up a group's loads at points (geometry…, station)."""
-    count, flat = len(group.loads), points.ravel()
+    loads = len(group.loads)
 
-    def by_station(array: Array) -> Array:
-        return np.broadcast_to(array[..., None, :], (*points.shape, count)).reshape(-1, count)
+    def by_point(array: Array) -> Array:
+        """Turn (geometry…, load) into (point, load)."""
+        return np.broadcast_to(array[..., None, :], (*points.shape, loads)).reshape(-1, loads)
 
-    footprints, weights = Footprints.of(group.loads).map(by_station), by_station(group.weights)
+    flat = points.ravel()
+    footprints = Footprints.of(group.loads).map(by_point)
+    weights = by_point(group.weights)
     operators = {term.operator for term in terms.values()}
     matrices = {name: np.zeros((points.size, len(grid))) for name in terms}
     pressure, on_force = np.empty((2, points.size))
-    for batch in batches(points.size, count, points.size):
+    for batch in batches(points.size, loads, most=points.size):
         rules = quadrature(footprints[batch], weights[batch], flat[batch], operators, grid.step)
         pressure[batch], on_force[batch] = rules.pressure, rules.on_force
         for name, matrix in _matrices(grid, rules, terms):
             matrices[name][batch] += matrix
+
+    # Under a force J0 = 1, so the transform is the trapezoidal rule.
     under = np.flatnonzero(on_force)
     for name, term in terms.items():
         if term.operator == "value":
             trapezoid = grid.step / (2 * math.pi) * grid.wavenumbers ** (term.power + 2)
             matrices[name][under] += on_force[under, None] * trapezoid
+
     # One large product for each kernel is faster than one for each term.
-    stacked = {
-        key: np.concatenate([matrices[name].reshape(*points.shape, -1) for name in names], axis=-2)
-        for key, names in _by_kernel(terms).items()
-    }
-    return _Share(
+    stacked = {}
+    for key, names in _by_kernel(terms).items():
+        by_term = [matrices[name].reshape(*points.shape, -1) for name in names]
+        stacked[key] = np.concatenate(by_term, axis=-2)
+    return _Contribution(
         group.force, stacked, pressure.reshape(points.shape), on_force.reshape(points.shape)
     )
 
 
 def _by_kernel(terms: Mapping[str, Term]) -> dict[str, list[str]]:
+    """Return the names of the terms that use each kernel."""
     names: dict[str, list[str]] = {}
     for name, term in terms.items():
         names.setdefault(term.kernel, []).append(name)
@@ -173,25 +204,28 @@ def _by_kernel(terms: Mapping[str, Term]) -> dict[str, list[str]]:
 def _matrices(
     grid: Grid, rules: Quadrature, terms: Mapping[str, Term]
 ) -> Iterator[tuple[str, Array]]:
-    """Yield each term's matrix (station × node), once for each kind of source."""
+    """Yield each term's matrix (station, node), once for each kind of source."""
     for source, (station, rho, weights) in rules.sums.items():
         integrals = []
         for operator, coefficients in weights.items():
-            order, power = FORMS[source][operator]
+            order, power = BESSEL_FORMS[source][operator]
             powers = {name: power + t.power for name, t in terms.items() if t.operator == operator}
             integrals.append(Integral(order, powers, coefficients))
         yield from hankel.weights(grid, station, rho, len(rules.pressure), integrals).items()
 
 
-def _bounds(share: _Share) -> Array:
-    """Return the most that the nodes about each measure of aliasing weigh (geometry × term × it).
+def _aliasing_weights(contribution: _Contribution) -> Array:
+    """Return the most that each estimate of aliasing adds to a term: (geometry…, term, estimate).
 
-    Under a force the rule is the plain trapezoid, whose error is about the square of that.
+    Stations under a force are left out: the trapezoidal rule's error is about the square of that.
     """
-    *geometry, stations = share.on_force.shape
-    apart = (share.on_force == 0)[..., None, :, None]
-    by_term = (m.reshape(*geometry, -1, stations, m.shape[-1]) for m in share.matrices.values())
-    largest = [np.abs(matrix).max(axis=-2, where=apart, initial=0) for matrix in by_term]
-    stacked = np.concatenate(largest, axis=-2)
-    starts = np.maximum(np.arange(0, stacked.shape[-1], ALIASING_STRIDE) - 1, 0)
-    return np.asarray(np.add.reduceat(stacked, starts, axis=-1))
+    *geometry, stations = contribution.on_force.shape
+    off_force = (contribution.on_force == 0)[..., None, :, None]
+    by_kernel = []
+    for matrix in contribution.matrices.values():
+        by_term = matrix.reshape(*geometry, -1, stations, matrix.shape[-1])
+        by_kernel.append(np.abs(by_term).max(axis=-2, where=off_force, initial=0))
+    largest = np.concatenate(by_kernel, axis=-2)  # (geometry…, term, node)
+    # Each estimate stands for its own node and the one to either side.
+    starts = np.maximum(np.arange(0, largest.shape[-1], ALIASING_STRIDE) - 1, 0)
+    return np.asarray(np.add.reduceat(largest, starts, axis=-1))

@@ -9,7 +9,7 @@ import numpy as np
 from soilsweep.errors import ParameterError
 from soilsweep.parameters import Array, Part, number
 
-HAIR = 1e-10  # the share of a load's size that puts a point on one side of its edge
+EDGE_OFFSET = 1e-10  # the fraction of a load's size that puts a point on one side of its edge
 
 _PLAUSIBLE_FORCE = (-1e6, 1e6)
 _PLAUSIBLE_SIZE = (1e-3, 200)
@@ -118,5 +118,5 @@ LOADS = (Point, Circle, Rectangle)
 
 
 def gross_force(loads: Sequence[Load]) -> Array:
-    """Return the sum of the sizes of the forces, which is no less if they cancel."""
+    """Return the sum of the forces' absolute values, which is no less if they cancel."""
     return sum((np.abs(load.force) for load in loads), np.zeros(()))

@@ -1,4 +1,4 @@
-"""What a model on a plane tells the shared solver about itself."""
+"""The interface between a model on a plane and the Hankel transform solver."""
 
 import math
 from collections.abc import Mapping
@@ -13,10 +13,10 @@ from soilsweep.models.base import Model, Problem
 from soilsweep.models.spectral.footprints import Footprints
 from soilsweep.models.spectral.influence import Term
 from soilsweep.models.spectral.jumps import force_under, pressure_steps
+from soilsweep.models.spectral.kernel import Kernel
 from soilsweep.models.spectral.loads import LOADS, Rectangle
 from soilsweep.models.spectral.plane_samples import Resolution
 from soilsweep.models.spectral.search_cost import distances_summed
-from soilsweep.models.spectral.spectrum import Kernel
 from soilsweep.models.spectral.stations import geometry_shape, requested
 from soilsweep.numerics.hankel import Grid
 from soilsweep.parameters import Array, Mask, Part
@@ -25,11 +25,11 @@ _MANY_LOADS = 4  # from which their layout, and not just their number, sets the 
 
 
 class Spectrum(NamedTuple):
-    """A model's kernels for some cases, and how well the grid holds them."""
+    """A model's kernels for some cases, and the errors of sampling them on the grid."""
 
     kernels: Mapping[str, Kernel]
-    aliasing: Array  # of the kernels, along the grid
-    doubts: Mapping[str, Array]  # of terms, from beyond the grid, under a force of 1
+    aliasing: Array  # of the kernels: (case…, every third node)
+    truncation_errors: Mapping[str, Array]  # of terms, from beyond the grid, under a force of 1
     error: Array  # any further relative error
     unsolvable: Mask
 
@@ -41,67 +41,70 @@ class SpectralModel(Model):
     grounds: ClassVar[tuple[type[Ground], ...]] = (ElasticGround,)
     load_types: ClassVar[tuple[type[Part], ...]] = LOADS
     band: ClassVar[tuple[float, float]]  # the wavenumbers to sample, times `length`
-    detail: ClassVar[tuple[float, float]]  # how near and far from a load peaks lie, over `length`
+    peak_distances: ClassVar[tuple[float, float]]  # from a load: least and most, over `length`
     local_field: ClassVar[str]  # the one that may jump at the edge of a load
     odd_fields: ClassVar[tuple[str, ...]] = ()  # which change sign across a point force
 
     def check_problem(self, problem: Problem) -> None:
         if isinstance(problem.ground, LocalGround):
             problem.ground.springs()  # refuses keys that only a beam gives meaning to
-        for load in problem.loads if "r" in problem.at else ():
+        if "r" not in problem.at:
+            return
+        for load in problem.loads:
             if isinstance(load, Rectangle) or load.x.any() or load.y.any():
                 message = "r needs points and circles centred on the origin; give x and y instead"
                 raise ParameterError("at", "r", message)
 
     def seconds_per_case(self, problem: Problem) -> float:
-        stations, loads = math.prod(map(len, problem.at.values())), len(problem.loads)
+        stations = math.prod(map(len, problem.at.values()))
+        loads = len(problem.loads)
         ground: float = problem.ground.seconds_per_case
         if "wavenumber" in problem.at:
             return 1e-7 * stations + ground
-        geometries, cases = math.prod(geometry_shape(problem.loads)), math.prod(problem.shape)
+        cases = math.prod(problem.shape)
+        geometries = math.prod(geometry_shape(problem.loads))
         if "r" in problem.at:
-            # Cases share their matrices unless their loads differ in place or size.
-            matrices = 1.5e-5 * (stations + 50) * loads
-            each = 7e-6 + 1e-7 * stations + ground
-            return each + geometries / cases * matrices
+            # Matrices are shared, except between cases whose loads differ in place or size.
+            per_geometry = 1.5e-5 * (stations + 50) * loads
+            per_case = 7e-6 + 1e-7 * stations + ground
+            return per_case + geometries / cases * per_geometry
         search = self._search_seconds(problem) * (3 if problem.ground.outputs() else 1)
-        each = search / 5 + 2e-7 * stations + ground
-        shared = 4 / 5 * search + (2e-5 + 2e-6 * loads) * stations
-        sharing = max(1, min(cases / geometries, 0.5 / each))  # cases in a block
-        return each + shared / sharing
+        per_case = search / 5 + 2e-7 * stations + ground
+        per_block = 4 / 5 * search + (2e-5 + 2e-6 * loads) * stations
+        cases_in_block = max(1, min(cases / geometries, 0.5 / per_case))
+        return per_case + per_block / cases_in_block
 
     def _search_seconds(self, problem: Problem) -> float:
         """Return the cost of one case's peaks on a plan."""
         if len(problem.loads) < _MANY_LOADS:
             return 0.05 + 0.025 * len(problem.loads)
         first = problem.map(lambda array: array.ravel()[:1])
-        finest = 0.5  # a guess, for a ground that is slow to ask
+        finest = 0.5  # a guess, for a ground that is slow to evaluate
         if first.ground.seconds_per_case < 1e-3:
             with np.errstate(all="ignore"):
                 model = model_of(first)
-                found = model.finest_length(first, model.length(first)).item()
-            finest = found if 1e-6 < found < np.inf else finest
+                computed = model.finest_length(first, model.length(first)).item()
+            if 1e-6 < computed < np.inf:
+                finest = computed
         resolution = Resolution(Footprints.of(first.loads).map(np.ravel), finest / 2)
-        each = 1.2e-7 + 3.5e-8 * len(self.terms(problem))
-        return (
-            0.1 + 0.004 * len(problem.loads) + float(f"{each * distances_summed(resolution):.2g}")
-        )
+        per_distance = 1.2e-7 + 3.5e-8 * len(self.terms(problem))
+        sums = per_distance * distances_summed(resolution)
+        return 0.1 + 0.004 * len(problem.loads) + float(f"{sums:.2g}")
 
     def jumps(self, problem: Problem, name: str) -> list[Array]:
         if name != self.local_field and name not in self.odd_fields:
             return []
-        points, response = requested(problem), self.local_response(problem)[..., None]
+        points = requested(problem)
+        response = self.local_response(problem)[..., None]
         if name == self.local_field:
             steps = pressure_steps(problem.loads, points) if response.any() else []
             jumps = [response * step for step in steps]
         else:
             singular = (force_under(problem.loads, points) != 0) & (response == 0)
             jumps = [np.where(singular, sign * np.inf, 0) for sign in (-1, 1)]
-        flat, shape = (
-            (*problem.shape, len(points)),
-            (*problem.shape, *map(len, problem.at.values())),
-        )
-        return [np.broadcast_to(jump, flat).reshape(shape) for jump in jumps]
+        flat_shape = (*problem.shape, len(points))
+        shape = (*problem.shape, *map(len, problem.at.values()))
+        return [np.broadcast_to(jump, flat_shape).reshape(shape) for jump in jumps]
 
     def length(self, problem: Problem) -> Array:
         """Return the length over which the fields vary."""
@@ -128,11 +131,11 @@ class SpectralModel(Model):
         raise NotImplementedError
 
     def fields(self, problem: Problem, terms: Mapping[str, Array]) -> dict[str, Array]:
-        """Combine terms, with points along their last axis, into fields."""
+        """Combine terms (case…, point) into fields."""
         raise NotImplementedError
 
     def measures(self, problem: Problem, terms: Mapping[str, Array]) -> dict[str, Array]:
-        """Combine terms into sizes of which only the greatest is reported."""
+        """Combine terms into magnitudes, of which only the greatest is reported."""
         return {}
 
     def natural_units(self, problem: Problem, length: Array) -> dict[str, Array]:

@@ -1,7 +1,8 @@
-"""The extremes of fields over the whole plane, for loads of one geometry.
+"""The extrema of fields over the whole plane, by a multistart search, for loads of one geometry.
 
-Every local maximum among the samples that could be the greatest starts a search. Fields may kink
-or jump at an outline, so outlines are searched along their length, and the rest of the plane apart.
+Every local maximum among the samples that could be the greatest starts a trust-region search.
+Fields may kink or jump at an outline, so there are two stages: along the outlines, by arc length,
+and then in x and y. Each extremum of each case is a row, in which sign × field is maximised.
 """
 
 import math
@@ -12,177 +13,222 @@ import numpy as np
 
 from soilsweep.models.spectral.footprints import Footprints
 from soilsweep.models.spectral.loads import Load
-from soilsweep.models.spectral.plane_samples import Resolution, open_samples, path_samples
+from soilsweep.models.spectral.outline_samples import path_samples
+from soilsweep.models.spectral.plane_samples import Resolution, plane_samples
 from soilsweep.models.spectral.stations import Points
-from soilsweep.numerics.maximize_2d import Starts, best_of_groups, maximize, promising, unrepeated
-from soilsweep.numerics.peaks import Best, Sought, best_of, pick
+from soilsweep.numerics.maximize_2d import (
+    Starts,
+    distinct_starts,
+    group_maxima,
+    is_candidate,
+    maximize,
+)
+from soilsweep.numerics.peaks import Extremum, ExtremumKey, pick, sampled_extremum
 from soilsweep.numerics.rows import Index
 from soilsweep.parameters import Array
 
-Evaluate = Callable[[Points], Mapping[str, Array]]
+Evaluate = Callable[[Points], Mapping[str, Array]]  # to each field (case…, point)
 
 _NEIGHBOURS = 8
 _POINTS_AT_ONCE = 4_000
-_EXACT_PROBES = 100
-_OFF_PATH = np.outer(16.0 ** -np.arange(3), [0.5, -0.5]).ravel()  # in spacings along the path
+_EXACT_SAMPLES = 100
+# Distances at which a start beside a path is tried: in spacings along it, or in a force's radius.
+_OFF_PATH = np.outer(16.0 ** -np.arange(3), [0.5, -0.5]).ravel()
+_OFF_FORCE = 10.0 ** np.arange(1, 7)
 
 
 class _Objective(NamedTuple):
-    """What is maximised. There is a row for each extreme of each case."""
+    """sign × field, with a row for each key and case, in that order."""
 
     evaluate: Evaluate
-    sought: Sequence[Sought]
+    keys: Sequence[ExtremumKey]
     shape: tuple[int, ...]  # of the cases
 
-    def everywhere(self, points: Points) -> Array:
-        """Return every row (row, point)."""
+    def as_rows(self, by_key: Sequence[Array]) -> Array:
+        """Turn an array (case…) for each key into (row,)."""
+        return np.ravel([np.broadcast_to(array, self.shape) for array in by_key])
+
+    def by_key(self, rows: Array | float) -> Array:
+        """Turn (row,) into (key, case…)."""
+        return np.reshape(rows, (-1, *self.shape))
+
+    def all_rows(self, points: Points) -> Array:
+        """Return the values (row, point)."""
         fields = self.evaluate(points)
         shape = (*self.shape, len(points))
-        rows = [sign * np.broadcast_to(fields[name], shape) for name, sign in self.sought]
-        return np.reshape(rows, (-1, len(points)))
+        signed = [sign * np.broadcast_to(fields[name], shape) for name, sign in self.keys]
+        return np.reshape(signed, (-1, len(points)))
 
     def at(self, row: Index, points: Points) -> Array:
-        """Return some rows, each at its own points. Each distinct point is evaluated once."""
+        """Return some rows, each at its own points (row, point). Repeated points cost nothing."""
         distinct, number = np.unique(points.ravel(), return_inverse=True)
-        row, found = np.repeat(row, points.shape[1]), np.empty(points.size)
+        row = np.repeat(row, points.shape[1])
+        values = np.empty(points.size)
         for first in range(0, len(distinct), _POINTS_AT_ONCE):
-            values = self.everywhere(distinct[first : first + _POINTS_AT_ONCE])
-            own = np.flatnonzero((number >= first) & (number < first + _POINTS_AT_ONCE))
-            found[own] = values[row[own], number[own] - first]
-        return found.reshape(points.shape)
+            stop = first + _POINTS_AT_ONCE
+            batch = self.all_rows(distinct[first:stop])
+            own = np.flatnonzero((number >= first) & (number < stop))
+            values[own] = batch[row[own], number[own] - first]
+        return values.reshape(points.shape)
 
 
 class PlaneSearch:
-    """Samples that resolve lengths down to `finest`, out to `reach` from the loads."""
+    """Samples that resolve lengths down to `finest`, out to `reach` from the loads.
+
+    `points` lists the samples on the paths first, and then the others.
+    """
 
     def __init__(self, loads: Sequence[Load], finest: float, reach: float, jumps: bool) -> None:
         """With `jumps`, a field may differ on the two sides of an outline."""
-        from scipy.spatial import KDTree
-
         footprints = Footprints.of(loads).map(np.ravel)
         resolution = Resolution(footprints, finest)
         # Any closer, and rounding in a field that is infinite on the force would swamp the rest.
-        self.beside_force = min(3e-9 * reach, 1e-2 * finest)
-        self.along = path_samples(resolution, self.beside_force, jumps)
-        on_paths = self.along.paths.located(self.along.path, self.along.arc)
-        in_open, spacing = open_samples(resolution, reach)
-        self.points = np.concatenate([on_paths, in_open])
-        self.spacing = np.concatenate([self.along.spacing * (1 + 1j), spacing])
+        self.force_radius = min(3e-9 * reach, 1e-2 * finest)
+        self.on_paths = path_samples(resolution, self.force_radius, jumps)
+        off_paths, spacing = plane_samples(resolution, reach)
+        self.points = np.concatenate([self.on_paths.points(), off_paths])
+        self.spacing = np.concatenate([self.on_paths.spacing * (1 + 1j), spacing])
         self.on_force = np.isin(self.points, footprints.centre[footprints.area == 0])
-        coordinates = np.column_stack([self.points.real, self.points.imag])
-        # Samples crowd along a path, so each also gets some neighbours from the open plane.
-        off_paths = len(on_paths) + np.flatnonzero(~self.on_force[len(on_paths) :])
-        nearest = KDTree(coordinates).query(coordinates, _NEIGHBOURS + 1)[1]
-        nearest_open = KDTree(coordinates[off_paths]).query(coordinates, _NEIGHBOURS // 2)[1]
-        self.neighbours = np.hstack([nearest, off_paths[nearest_open]])
+        self.neighbours = self._nearest_neighbours()
         # These are solved without tables: the forces for their singularities, the rest for `error`.
-        some = in_open[:: math.ceil(len(in_open) / _EXACT_PROBES)]
-        self.probes = np.concatenate([footprints.centre, some])
+        stride = math.ceil(len(off_paths) / _EXACT_SAMPLES)
+        self.exact_points = np.concatenate([footprints.centre, off_paths[::stride]])
 
-    def best(
-        self, known: Mapping[Sought, Best], least_scales: Mapping[str, Array], evaluate: Evaluate
-    ) -> dict[Sought, Best]:
-        """Return each extreme, given those `known` from the probes.
+    def extrema(
+        self, known: Mapping[ExtremumKey, Extremum], floors: Mapping[str, Array], evaluate: Evaluate
+    ) -> dict[ExtremumKey, Extremum]:
+        """Return each extremum, given those `known` from `exact_points`.
 
-        Accuracy is relative to each field's finite peak, or to its least scale if that is more.
+        Accuracy is relative to each field's finite peak, or to its floor if that is more.
         """
-        shape = np.broadcast_shapes(*(best.value.shape for best in known.values()))
+        shape = np.broadcast_shapes(*(extremum.value.shape for extremum in known.values()))
         objective = _Objective(evaluate, list(known), shape)
-
-        def rows(arrays: Sequence[Array]) -> Array:
-            return np.ravel([np.broadcast_to(array, shape) for array in arrays])
-
-        values = objective.everywhere(self.points)
+        values = objective.all_rows(self.points)
         values[:, self.on_force] = np.nan
-        sampled = best_of(np.nan_to_num(values, nan=-np.inf), self.points[None], 1)
-        probed = Best(
-            rows([sign * best.value for (_, sign), best in known.items()]),
-            rows([best.place for best in known.values()]),
+
+        exact = Extremum(
+            objective.as_rows([sign * each.value for (_, sign), each in known.items()]),
+            objective.as_rows([each.place for each in known.values()]),
         )
-        best = probed.or_better(sampled, 1)
-        sizes = np.nan_to_num(best.value, posinf=0).reshape(-1, *shape)
-        scales = dict(least_scales)
-        for (name, _), size in zip(known, sizes, strict=True):
-            scales[name] = np.maximum(scales[name], size)
-        found = self._searched(objective, values, best, rows([scales[name] for name, _ in known]))
-        value, place, doubt = (np.reshape(each, (-1, *shape)) for each in found)
-        return {key: Best(key[1] * value[k], place[k], doubt[k]) for k, key in enumerate(known)}
+        sampled = sampled_extremum(np.nan_to_num(values, nan=-np.inf), self.points[None], 1)
+        maxima = exact.merged(sampled, 1)
+        scale = _row_scales(objective, maxima.value, floors)
+        maxima = _Multistart(self, objective, values, scale).refined(maxima)
 
-    def _searched(self, objective: _Objective, values: Array, best: Best, scale: Array) -> Best:
-        """Improve on the `best` of the sampled `values` (row, sample)."""
-        along = self.along
-        record = np.maximum(best.value, 0)  # far away, every field comes to nothing
-        row, sample = _local_maxima(values, along.neighbours, record, scale)
-        starts, sample = self._starts_on_paths(values, row, sample, scale)
-        path = along.path[sample]
+        value, place, error_bound = map(objective.by_key, maxima)
+        return {
+            (name, sign): Extremum(sign * value[k], place[k], error_bound[k])
+            for k, (name, sign) in enumerate(known)
+        }
 
-        def on_paths(searches: Index, arcs: Points) -> Array:
-            points = along.paths.located(path[searches, None], arcs.real)
-            return objective.at(starts.group[searches], points)
+    def _nearest_neighbours(self) -> Index:
+        """Return each sample's neighbours (sample, neighbour), which include itself."""
+        from scipy.spatial import KDTree
 
-        found = maximize(on_paths, starts, record, scale)
-        places = along.paths.located(path, found.place.real)
-        best = best_of_groups(best, starts.group, found._replace(place=places))
+        xy = np.column_stack([self.points.real, self.points.imag])
+        _, nearest = KDTree(xy).query(xy, _NEIGHBOURS + 1)
+        # Samples crowd along a path, so each also gets some neighbours from off the paths.
+        first = len(self.on_paths.arc)
+        off_paths = first + np.flatnonzero(~self.on_force[first:])
+        _, nearest_off_paths = KDTree(xy[off_paths]).query(xy, _NEIGHBOURS // 2)
+        return np.hstack([nearest, off_paths[nearest_off_paths]])
 
-        # The best sample near a maximum may lie on a path, while the maximum lies just off it.
-        won = found.value >= best.value[starts.group]
-        winners = starts._replace(value=found.value, place=found.place).take(won)
-        beside_winners = self._off_path(objective, winners, sample[won], scale)
-        row, sample = _local_maxima(values, self.neighbours, record, scale)
-        on_path = sample < len(along.arc)
-        others = self._starts_on_paths(values, row[on_path], sample[on_path], scale)
-        beside_others = self._off_path(objective, *others, scale)
 
-        row, sample = row[~on_path], sample[~on_path]
-        starts = Starts(row, values[row, sample], self.points[sample], self.spacing[sample])
-        lowest = np.nanmin(values[row[:, None], self.neighbours[sample]], axis=1)
-        starts = starts.take(unrepeated(starts, lowest, scale))
-        starts = Starts(
-            *map(np.concatenate, zip(starts, beside_winners, beside_others, strict=True))
-        )
+class _Multistart(NamedTuple):
+    """The local searches of one objective, from its values at the samples."""
 
-        def in_open(searches: Index, points: Points) -> Array:
-            return objective.at(starts.group[searches], points)
+    samples: PlaneSearch
+    objective: _Objective
+    values: Array  # (row, sample)
+    scale: Array  # (row,)
 
-        found = maximize(in_open, starts, np.maximum(best.value, 0), scale)
-        return best_of_groups(best, starts.group, found)
+    def refined(self, maxima: Extremum) -> Extremum:
+        """Improve on the sampled `maxima` (row,)."""
+        on_paths = self.samples.on_paths
+        incumbent = np.maximum(maxima.value, 0)  # far away, every field tends to zero
 
-    def _starts_on_paths(
-        self, values: Array, row: Index, sample: Index, scale: Array
-    ) -> tuple[Starts, Index]:
+        row, sample = self._local_maxima(on_paths.neighbours, incumbent)
+        starts, sample = self._starts_on_paths(row, sample)
+        path = on_paths.path[sample]
+        found = self._maximize_along(path, starts, incumbent)
+        places = on_paths.paths.point_at(path, found.place.real)
+        maxima = group_maxima(maxima, starts.group, found._replace(place=places))
+
+        # The greatest sample near a maximum may lie on a path, while the maximum lies just off it.
+        governs = found.value >= maxima.value[starts.group]
+        path_maxima = starts._replace(value=found.value, place=found.place).take(governs)
+        beside_maxima = self._starts_beside_paths(path_maxima, sample[governs])
+        row, sample = self._local_maxima(self.samples.neighbours, incumbent)
+        on_path = sample < len(on_paths.arc)
+        path_starts, path_sample = self._starts_on_paths(row[on_path], sample[on_path])
+        beside_samples = self._starts_beside_paths(path_starts, path_sample)
+        off_paths = self._starts_off_paths(row[~on_path], sample[~on_path])
+
+        starts = Starts.concatenate(off_paths, beside_maxima, beside_samples)
+        found = self._maximize_in_plane(starts, np.maximum(maxima.value, 0))
+        return group_maxima(maxima, starts.group, found)
+
+    def _maximize_along(self, path: Index, starts: Starts, incumbent: Array) -> Extremum:
+        def at_arcs(searches: Index, arcs: Points) -> Array:
+            points = self.samples.on_paths.paths.point_at(path[searches, None], arcs.real)
+            return self.objective.at(starts.group[searches], points)
+
+        return maximize(at_arcs, starts, incumbent, self.scale)
+
+    def _maximize_in_plane(self, starts: Starts, incumbent: Array) -> Extremum:
+        def at_points(searches: Index, points: Points) -> Array:
+            return self.objective.at(starts.group[searches], points)
+
+        return maximize(at_points, starts, incumbent, self.scale)
+
+    def _local_maxima(self, neighbours: Index, incumbent: Array) -> tuple[Index, Index]:
+        """Return the row and sample of each local maximum that may exceed the incumbent."""
+        own = self.values[:, : len(neighbours)]
+        highest, lowest = np.full((2, *own.shape), np.nan)
+        for neighbour in neighbours.T:
+            beside = self.values[:, neighbour]
+            highest, lowest = np.fmax(highest, beside), np.fmin(lowest, beside)
+        candidate = is_candidate(own, lowest, incumbent[:, None], self.scale[:, None])
+        row, sample = np.nonzero((own >= highest) & candidate)
+        return row, sample
+
+    def _starts_on_paths(self, row: Index, sample: Index) -> tuple[Starts, Index]:
         """Return the distinct starts among some samples, by arc length, and those samples."""
-        along = self.along
-        arc, spacing = along.arc[sample] + 0j, along.spacing[sample] + 0j
-        starts = Starts(row, values[row, sample], arc, spacing)
-        lowest = values[row[:, None], along.neighbours[sample]].min(axis=1)
-        kept = unrepeated(starts, lowest, scale)
+        on_paths = self.samples.on_paths
+        arc, spacing = on_paths.arc[sample] + 0j, on_paths.spacing[sample] + 0j
+        starts = Starts(row, self.values[row, sample], arc, spacing)
+        lowest = self.values[row[:, None], on_paths.neighbours[sample]].min(axis=1)
+        kept = distinct_starts(starts, lowest, self.scale)
         return starts.take(kept), sample[kept]
 
-    def _off_path(self, objective: _Objective, on: Starts, sample: Index, scale: Array) -> Starts:
+    def _starts_off_paths(self, row: Index, sample: Index) -> Starts:
+        """Return the distinct starts among some samples, by x + iy."""
+        place, spacing = self.samples.points[sample], self.samples.spacing[sample]
+        starts = Starts(row, self.values[row, sample], place, spacing)
+        lowest = np.nanmin(self.values[row[:, None], self.samples.neighbours[sample]], axis=1)
+        return starts.take(distinct_starts(starts, lowest, self.scale))
+
+    def _starts_beside_paths(self, on: Starts, sample: Index) -> Starts:
         """Return a start beside each arc length `on` a path, if the objective is higher there."""
-        distance = self.along.spacing[sample, None] * _OFF_PATH  # (start, trial)
-        paths, path = self.along.paths, self.along.path[sample, None]
+        on_paths, force_radius = self.samples.on_paths, self.samples.force_radius
+        path = on_paths.path[sample, None]
+        distance = on_paths.spacing[sample, None] * _OFF_PATH  # (start, trial)
         # The path around a force is far smaller than the distances that matter there.
-        around_force = paths.outlines.radius[path] == self.beside_force
-        distance = np.where(around_force, self.beside_force * 10.0 ** np.arange(1, 7), distance)
-        points = paths.located(path, on.place.real[:, None], distance)
-        values = objective.at(on.group, points)
+        around_force = on_paths.paths.outlines.radius[path] == force_radius
+        distance = np.where(around_force, force_radius * _OFF_FORCE, distance)
+        points = on_paths.paths.point_at(path, on.place.real[:, None], distance)
+        values = self.objective.at(on.group, points)
+
         trial = np.argmax(values, axis=1)
         spacing = np.abs(pick(distance, trial)) * (0.5 + 0.5j)
         beside = Starts(on.group, pick(values, trial), pick(points, trial), spacing)
-        return beside.take(beside.value > on.value + 1e-9 * scale[on.group])
+        return beside.take(beside.value > on.value + 1e-9 * self.scale[on.group])
 
 
-def _local_maxima(
-    values: Array, neighbours: Index, record: Array, scale: Array
-) -> tuple[Index, Index]:
-    """Return the row and sample of each local maximum that is worth a search."""
-    highest, lowest = np.full((2, len(values), len(neighbours)), np.nan)
-    for neighbour in neighbours.T:
-        beside = values[:, neighbour]
-        highest, lowest = np.fmax(highest, beside), np.fmin(lowest, beside)
-    own = values[:, : len(neighbours)]
-    row, sample = np.nonzero(
-        (own >= highest) & promising(own, lowest, record[:, None], scale[:, None])
-    )
-    return row, sample
+def _row_scales(objective: _Objective, maxima: Array, floors: Mapping[str, Array]) -> Array:
+    """Return each row's scale: the largest of its field's floor and finite extrema."""
+    sizes = objective.by_key(np.nan_to_num(maxima, posinf=0))
+    scales = dict(floors)
+    for (name, _), size in zip(objective.keys, sizes, strict=True):
+        scales[name] = np.maximum(scales[name], size)
+    return objective.as_rows([scales[name] for name, _ in objective.keys])

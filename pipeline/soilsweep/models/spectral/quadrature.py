@@ -1,6 +1,7 @@
-"""The effect of loads at some stations, as weighted sums of functions of distance.
+"""Quadrature over the loads: their effect at stations, as sums of functions of distance.
 
-A near area is integrated along its outline. A far one is a few forces, by Gauss's rule.
+A near area is integrated along its outline. A far one becomes a few forces, by Gauss–Legendre
+cubature. A pair is one station with one load.
 """
 
 from collections.abc import Collection, Iterator, Mapping
@@ -12,7 +13,7 @@ import numpy as np
 from soilsweep.models.spectral.footprints import Footprints
 from soilsweep.models.spectral.stations import Points
 from soilsweep.numerics import outlines
-from soilsweep.numerics.outlines import Outline, gauss
+from soilsweep.numerics.outlines import Outline, gauss_legendre
 from soilsweep.numerics.rows import Index
 from soilsweep.parameters import Array, Mask
 
@@ -20,7 +21,7 @@ Operator = Literal["value", "x", "y", "deviator", "twist"]
 Source = Literal["force", "outline"]
 
 # The order of the Bessel function that each operator leads to, and the power of λ that it adds.
-FORMS: Mapping[Source, Mapping[Operator, tuple[int, int]]] = {
+BESSEL_FORMS: Mapping[Source, Mapping[Operator, tuple[int, int]]] = {
     "force": {"value": (0, 2), "x": (1, 3), "y": (1, 3), "deviator": (2, 4), "twist": (2, 4)},
     "outline": {"value": (1, 1), "x": (0, 2), "y": (0, 2), "deviator": (1, 3), "twist": (1, 3)},
 }
@@ -47,6 +48,14 @@ class Quadrature(NamedTuple):
     on_force: Array  # the point forces that each station lies exactly under
 
 
+class _Pairs(NamedTuple):
+    """Every array is (station, load)."""
+
+    footprints: Footprints
+    offset: Points  # of the station from the load's centre
+    force: Array
+
+
 def batches(stations: int, loads: int, most: int) -> Iterator[slice]:
     """Divide stations so that the sums of each batch stay small."""
     size = max(1, min(most, _PAIRS_AT_ONCE // loads))
@@ -63,35 +72,36 @@ def quadrature(
     """Return the rules for `points`. The loads' arrays broadcast to (station, load)."""
     offset = footprints.offset(points[:, None])
     distance = np.abs(offset)
-    pairs = footprints.map(lambda array: np.broadcast_to(array, offset.shape))
-    forces = np.broadcast_to(forces, offset.shape)
+    shapes = footprints.map(lambda array: np.broadcast_to(array, offset.shape))
+    pairs = _Pairs(shapes, offset, np.broadcast_to(forces, offset.shape))
     is_point = footprints.area == 0
     count = _gauss_count(footprints, distance)
+    panel = min(_PANEL, _PANEL_STEPS * step)
 
-    point_loads = is_point & (distance > 0)
-    far = [_of_forces(_stations(point_loads), offset[point_loads], forces[point_loads], operators)]
-    near, pressure = [], np.zeros(len(points))
-    for rectangles, shaped in ((True, footprints.is_rectangle), (False, footprints.radius > 0)):
-        for n in _GAUSS_COUNTS if shaped.any() else ():
-            if (chosen := shaped & (count == n)).any():
-                nodes, weights = _gauss_rule(pairs, chosen, n, rectangles)
-                station = np.tile(_stations(chosen), len(weights))
-                offsets, parts = offset[chosen] - nodes, forces[chosen] * weights
-                far.append(_of_forces(station, offsets.ravel(), parts.ravel(), operators))
-        if (chosen := shaped & (count == 0)).any():
-            own, station, force = pairs[chosen], _stations(chosen), forces[chosen]
-            outline = _outline(own, offset[chosen], rectangles, min(_PANEL, _PANEL_STEPS * step))
+    far = [_of_point_loads(pairs, is_point & (distance > 0), operators)]
+    near = []
+    pressure = np.zeros(len(points))
+    for rectangles, has_shape in ((True, footprints.is_rectangle), (False, footprints.radius > 0)):
+        if not has_shape.any():
+            continue
+        for n in _GAUSS_COUNTS:
+            if (chosen := has_shape & (count == n)).any():
+                far.append(_of_far_areas(pairs, chosen, n, rectangles, operators))
+        if (chosen := has_shape & (count == 0)).any():
+            station, own = _stations(chosen), shapes[chosen]
+            own_offset, force = offset[chosen], pairs.force[chosen]
+            outline = _outline(own, own_offset, rectangles, panel)
             near.append(_of_outline(outline, station, force, operators))
-            pressure += np.bincount(
-                station, force * own.cover(offset[chosen]) / own.area, len(points)
-            )
-    parts_of: dict[Source, list[Distances]] = {"force": far, "outline": near}
-    sums = {
-        source: _joined(parts, operators)
-        for source, parts in parts_of.items()
-        if any(len(part.rho) for part in parts)
-    }
-    return Quadrature(sums, pressure, np.sum(forces, axis=1, where=is_point & (distance == 0)))
+            own_pressure = force * own.indicator(own_offset) / own.area
+            pressure += np.bincount(station, own_pressure, len(points))
+
+    sums: dict[Source, Distances] = {}
+    if any(len(part.rho) for part in far):
+        sums["force"] = _joined(far, operators)
+    if near:
+        sums["outline"] = _joined(near, operators)
+    on_force = np.sum(pairs.force, axis=1, where=is_point & (distance == 0))
+    return Quadrature(sums, pressure, on_force)
 
 
 def _gauss_count(footprints: Footprints, distance: Array) -> Index:
@@ -101,33 +111,50 @@ def _gauss_count(footprints: Footprints, distance: Array) -> Index:
         return count
     size = np.maximum(np.maximum(footprints.half_x, footprints.half_y), footprints.radius)
     for n in reversed(_GAUSS_COUNTS):
-        count[distance > footprints.circumradius + size / (2 * _GAUSS_ERROR ** (0.5 / n))] = n
+        least_gap = size / (2 * _GAUSS_ERROR ** (0.5 / n))
+        count[distance > footprints.circumradius + least_gap] = n
     return count
 
 
-def _gauss_rule(pairs: Footprints, chosen: Mask, n: int, rectangles: bool) -> tuple[Points, Array]:
-    """Return the offsets (node, pair) and the weights (node, 1) of a rule of degree 2n − 1."""
-    nodes, weights = _unit_rule(n, rectangles)
+def _of_point_loads(pairs: _Pairs, chosen: Mask, operators: Collection[Operator]) -> Distances:
+    return _of_forces(_stations(chosen), pairs.offset[chosen], pairs.force[chosen], operators)
+
+
+def _of_far_areas(
+    pairs: _Pairs, chosen: Mask, n: int, rectangles: bool, operators: Collection[Operator]
+) -> Distances:
+    """Replace each chosen area by the forces of a rule of degree 2n − 1."""
+    unit_nodes, weights = _unit_rule(n, rectangles)
     if rectangles:
-        return nodes.real * pairs.half_x[chosen] + 1j * nodes.imag * pairs.half_y[chosen], weights
-    return nodes * pairs.radius[chosen], weights
+        half_x, half_y = pairs.footprints.half_x[chosen], pairs.footprints.half_y[chosen]
+        nodes = unit_nodes.real * half_x + 1j * unit_nodes.imag * half_y
+    else:
+        nodes = unit_nodes * pairs.footprints.radius[chosen]
+    offset = pairs.offset[chosen] - nodes  # (node, pair)
+    force = pairs.force[chosen] * weights
+    station = np.tile(_stations(chosen), len(weights))
+    return _of_forces(station, offset.ravel(), force.ravel(), operators)
 
 
 @cache
 def _unit_rule(n: int, square: bool) -> tuple[Points, Array]:
+    """Return nodes and weights (node, 1) for the mean over the square ±1 ± i, or the unit disc."""
     if square:
-        points, weights = gauss(n)
+        points, weights = gauss_legendre(n)
         along = 2 * points - 1
-        nodes, products = along[:, None] + 1j * along, np.outer(weights, weights)
+        nodes = along[:, None] + 1j * along
+        products = np.outer(weights, weights)
     else:
-        areas, weights = gauss((n + 1) // 2)
-        nodes = np.sqrt(areas)[:, None] * np.exp(1j * np.pi * (np.arange(2 * n) + 0.5) / n)
+        r_squared, weights = gauss_legendre((n + 1) // 2)
+        directions = np.exp(1j * np.pi * (np.arange(2 * n) + 0.5) / n)
+        nodes = np.sqrt(r_squared)[:, None] * directions
         products = np.outer(weights, np.full(2 * n, 0.5 / n))
     return nodes.reshape(-1, 1), products.reshape(-1, 1)
 
 
-def _stations(pairs: Mask) -> Index:
-    return np.repeat(np.arange(len(pairs)), pairs.sum(axis=1))
+def _stations(chosen: Mask) -> Index:
+    """Return the station of each chosen pair."""
+    return np.repeat(np.arange(len(chosen)), chosen.sum(axis=1))
 
 
 def _outline(footprints: Footprints, offset: Points, rectangles: bool, panel: float) -> Outline:

@@ -1,129 +1,192 @@
-"""The extremes of fields along the radius, by interpolation between fixed probes.
+"""The extrema of axisymmetric fields, by polynomial interpolation between samples along r.
 
-Fields are smooth between the edges of the loads, so each stretch gets a run of probes. A run's
-radius is an even function of the probe's number at an edge, and stencils are mirrored there.
+Fields are smooth between the edges of the loads, so each such interval is sampled on its own. At
+an edge the radius is an even function of the sample's number, so stencils are mirrored there.
 """
 
 import itertools
 import math
 from collections.abc import Mapping, Sequence
 from functools import cache, reduce
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from soilsweep.models.spectral.loads import HAIR, Load
+from soilsweep.models.spectral.loads import EDGE_OFFSET, Load
 from soilsweep.models.spectral.stations import Points, joined
 from soilsweep.numerics.interpolation import lagrange
-from soilsweep.numerics.peaks import STENCIL, Best, Sought, between, extreme
+from soilsweep.numerics.peaks import (
+    STENCIL,
+    Extremum,
+    ExtremumKey,
+    extreme_value,
+    interpolated_maximum,
+)
 from soilsweep.numerics.rows import Index
 from soilsweep.parameters import Array, Mask
 
 _STEP = 0.16  # in the logarithm of the distance from an edge
 _STRETCH = 0.6  # the length, in that logarithm, over which steps grow beyond `far`
-_HALF = STENCIL // 2
+_MIDDLE = STENCIL // 2
 
 
 class RadialSearch:
-    """Probes that resolve the fields from `near` an edge out to `far`, and then thin out."""
+    """Samples that resolve the fields from `near` an edge out to `far`, and then thin out."""
 
     def __init__(
         self, loads: Sequence[Load], near: float, far: float, level: int, jumps: bool
     ) -> None:
         """With `jumps`, a field may be infinite on a force and have a finite limit beside it."""
-        near, far, step = near / 6**level, far * 4**level, _STEP / 1.6 ** min(level, 3)
+        near, far = near / 6**level, far * 4**level
+        step = _STEP / 1.6 ** min(level, 3)
+        innermost = np.full(1, EDGE_OFFSET * near if jumps else 0.0)
         radii = [size[..., None] for load in loads for size in load.sizes]
-        edges = np.sort(joined(loads, [np.full(1, HAIR * near * jumps), *radii]))
-        ends = [edges[..., k, None] for k in range(len(radii) + 1)]
-        runs = [np.zeros(1)] * jumps + [
-            _across(inner * (1 + HAIR), outer * (1 - HAIR), near, step)
-            for inner, outer in itertools.pairwise(ends)
-        ]
-        runs.append(ends[-1] * (1 + HAIR) + _outward(near, far, step))
-        self.probes: Points = joined(loads, runs)
-        self.stops = np.cumsum([run.shape[-1] for run in runs])
+        sorted_radii = np.sort(joined(loads, [innermost, *radii]))  # (geometry…, edge)
+        edges = [sorted_radii[..., k, None] for k in range(len(radii) + 1)]
 
-    def best(self, sought: Sequence[Sought], fields: Mapping[str, Array]) -> dict[Sought, Best]:
-        """Return each extreme, given the fields at the probes."""
+        intervals: list[Array] = [np.zeros(1)] if jumps else []  # each is (geometry…, sample)
+        for inner, outer in itertools.pairwise(edges):
+            start, end = inner * (1 + EDGE_OFFSET), outer * (1 - EDGE_OFFSET)
+            intervals.append(_between_edges(start, end, near, step))
+        intervals.append(edges[-1] * (1 + EDGE_OFFSET) + _beyond_edge(near, far, step))
+        self.exact_points: Points = joined(loads, intervals)
+        stops = np.cumsum([interval.shape[-1] for interval in intervals])
+        self.intervals = [slice(start, stop) for start, stop in itertools.pairwise([0, *stops])]
+
+    def extrema(
+        self, keys: Sequence[ExtremumKey], fields: Mapping[str, Array]
+    ) -> dict[ExtremumKey, Extremum]:
+        """Return each extremum, given the fields (case…, sample) at `exact_points`."""
         shape = np.broadcast_shapes(*(field.shape for field in fields.values()))
-        radii = _by_probe(self.probes, shape)
-        flat = {name: _by_probe(field, shape) for name, field in fields.items()}
-        runs = [
-            _best_in_run(sought, {name: field[run] for name, field in flat.items()}, radii[run])
-            for run in map(slice, [0, *self.stops], self.stops)
-        ]
-        value, place, _ = reduce(lambda first, second: first.or_better(second, 1), runs)
-        # Far away a field is zero, so a doubt about less than that does not matter.
-        doubt = reduce(np.fmax, (run.value + run.doubt for run in runs)) - np.maximum(value, 0)
-        found = (x.reshape(-1, *shape[:-1]) for x in (value, place, np.fmax(doubt, 0)))
+        radii = _by_sample(self.exact_points, shape)
+        fields = {name: _by_sample(field, shape) for name, field in fields.items()}
+        maxima = []  # of sign × field, each (key, case)
+        for interval in self.intervals:
+            own = {name: field[interval] for name, field in fields.items()}
+            maxima.append(_maxima_in_interval(keys, own, radii[interval]))
+
+        overall = reduce(lambda first, second: first.merged(second, 1), maxima)
+        upper_bound = reduce(np.fmax, (each.value + each.error_bound for each in maxima))
+        # Far away a field is zero, so a maximum that is certainly less than that has no error.
+        error_bound = np.fmax(upper_bound - np.maximum(overall.value, 0), 0)
+        cases = shape[:-1]
         return {
-            key: Best(key[1] * value, place, doubt)
-            for key, value, place, doubt in zip(sought, *found, strict=True)
+            (name, sign): Extremum(
+                sign * overall.value[k].reshape(cases),
+                overall.place[k].reshape(cases),
+                error_bound[k].reshape(cases),
+            )
+            for k, (name, sign) in enumerate(keys)
         }
 
 
-def _by_probe(values: Array, shape: tuple[int, ...]) -> Array:
+class _Candidates(NamedTuple):
+    """Local maxima of the samples of sign × field, for all keys and cases in one list."""
+
+    key: Index
+    case: Index
+    sample: Index
+    stencils: Array  # (stencil, candidate): the values around each
+
+
+def _by_sample(values: Array, shape: tuple[int, ...]) -> Array:
+    """Turn (case…, sample) into (sample, case)."""
     return np.broadcast_to(values, shape).reshape(-1, shape[-1]).T
 
 
-def _best_in_run(sought: Sequence[Sought], fields: Mapping[str, Array], radii: Array) -> Best:
-    """Return sign × the extreme (sought × case), from fields and radii (probe × case)."""
-    count = radii.shape[1]
-    value, place, doubt = np.zeros((3, len(sought), count))
-    neighbours, stencils, searches = _neighbours(len(radii)), [], []
-    rising = {name: field[1:] > field[:-1] for name, field in fields.items()}
-    for k, (name, sign) in enumerate(sought):
+def _maxima_in_interval(
+    keys: Sequence[ExtremumKey], fields: Mapping[str, Array], radii: Array
+) -> Extremum:
+    """Return the maxima (key, case) of sign × field, from fields and radii (sample, case)."""
+    cases = radii.shape[1]
+    value, place, error_bound = np.zeros((3, len(keys), cases))
+    for k, (name, sign) in enumerate(keys):
         field = fields[name]
-        value[k] = sign * extreme(field.T, sign)
+        value[k] = sign * extreme_value(field.T, sign)
+        # The higher end, unless a candidate takes its place below.
         place[k] = np.where(sign * field[0] >= sign * field[-1], radii[0], radii[-1])
-        index, cases = _local_maxima(field, rising[name], sign, value[k])
-        stencils.append(sign * field.take(neighbours.take(index, 1) * count + cases))
-        searches.append((np.full_like(cases, k), cases, index))
-    key, case, index = map(np.concatenate, zip(*searches, strict=True))
-    samples = np.concatenate(stencils, axis=1)
-    refined, offset, error = between(samples)
-    sound = np.isfinite(refined)  # not so if the stencil reaches a point force
-    sampled, around = samples[_HALF], neighbours[_HALF - 1 : _HALF + 2].take(index, 1)
-    refined = np.where(sound, np.maximum(refined, sampled), sampled)
-    there = (lagrange(1 + np.where(sound, offset, 0), 3) * radii[around, case]).sum(axis=0)
-    row, before = key * count + case, value.ravel()[key * count + case]
-    np.maximum.at(value.ravel(), row, refined)
-    best = value.ravel()[row]
-    won = (refined == best) & ((sampled == before) | (refined > before + 1e-9 * np.abs(before)))
-    place.ravel()[row[won]] = there[won]
-    np.fmax.at(doubt.ravel(), row, refined + np.where(sound, error, np.abs(sampled)) - best)
-    return Best(value, place, doubt)
+
+    candidates = _candidates(keys, fields, value)
+    refined = _refined(candidates, radii)
+    row = candidates.key * cases + candidates.case  # a flat index into (key, case)
+    greatest_sample = value.ravel()[row]
+    np.maximum.at(value.ravel(), row, refined.value)
+    greatest = value.ravel()[row]
+
+    # Rounding must not move the place from the greatest sample to an equal maximum elsewhere.
+    at_greatest_sample = candidates.stencils[_MIDDLE] == greatest_sample
+    clearly_greater = refined.value > greatest_sample + 1e-9 * np.abs(greatest_sample)
+    governs = (refined.value == greatest) & (at_greatest_sample | clearly_greater)
+    place.ravel()[row[governs]] = refined.place[governs]
+    np.fmax.at(error_bound.ravel(), row, refined.value + refined.error_bound - greatest)
+    return Extremum(value, place, error_bound)
+
+
+def _candidates(
+    keys: Sequence[ExtremumKey], fields: Mapping[str, Array], greatest: Array
+) -> _Candidates:
+    """Return the local maxima that may exceed the `greatest` sample (key, case)."""
+    rising = {name: field[1:] > field[:-1] for name, field in fields.items()}
+    parts = []
+    for k, (name, sign) in enumerate(keys):
+        field = fields[name]
+        samples, cases = field.shape
+        sample, case = _local_maxima(field, rising[name], sign, greatest[k])
+        neighbours = _stencil_indices(samples).take(sample, axis=1)
+        stencils = sign * field.take(neighbours * cases + case)
+        parts.append(_Candidates(np.full_like(case, k), case, sample, stencils))
+    return _Candidates(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
 
 
 def _local_maxima(field: Array, rising: Mask, sign: int, greatest: Array) -> tuple[Index, Index]:
-    """Return the probe and case of each inner maximum of sign × field that may be the greatest."""
+    """Return the sample and case of each inner maximum of sign × field that may be the greatest."""
     turns = rising[:-1] > rising[1:] if sign > 0 else rising[:-1] < rising[1:]
-    count, flat = field.shape[1], np.flatnonzero(turns)
-    before, middle, after = (sign * field.take(flat + step * count) for step in range(3))
-    index, cases = np.divmod(flat, count)
+    cases = field.shape[1]
+    flat = np.flatnonzero(turns)  # of the sample before each maximum
+    before = sign * field.take(flat)
+    middle = sign * field.take(flat + cases)
+    after = sign * field.take(flat + 2 * cases)
+    sample, case = np.divmod(flat + cases, cases)
     # A parabola rises above its middle sample by at most an eighth of the second difference.
-    hopeful = middle + (2 * middle - before - after) / 4 >= np.maximum(greatest[cases], 0)
-    return index[hopeful] + 1, cases[hopeful]
+    upper_estimate = middle + (2 * middle - before - after) / 4
+    kept = upper_estimate >= np.maximum(greatest[case], 0)
+    return sample[kept], case[kept]
+
+
+def _refined(candidates: _Candidates, radii: Array) -> Extremum:
+    """Return the interpolated maximum near each candidate, and its radius."""
+    interpolated = interpolated_maximum(candidates.stencils)
+    sampled = candidates.stencils[_MIDDLE]
+    finite = np.isfinite(interpolated.value)  # not so if the stencil reaches a point force
+    value = np.where(finite, np.maximum(interpolated.value, sampled), sampled)
+    error_bound = np.where(finite, interpolated.error_bound, np.abs(sampled))
+    offset = np.where(finite, interpolated.place, 0)
+
+    middle_three = _stencil_indices(len(radii))[_MIDDLE - 1 : _MIDDLE + 2]
+    nearby_radii = radii[middle_three.take(candidates.sample, axis=1), candidates.case]
+    radius = (lagrange(1 + offset, 3) * nearby_radii).sum(axis=0)
+    return Extremum(value, radius, error_bound)
 
 
 @cache
-def _neighbours(count: int) -> NDArray[np.intp]:
-    """Return the stencil of each probe of a run, down the columns."""
-    mirrored = np.pad(np.arange(count), _HALF, mode="reflect")
+def _stencil_indices(count: int) -> Index:
+    """Return the neighbours (stencil, sample) of an interval's samples, mirrored at its ends."""
+    mirrored = np.pad(np.arange(count), _MIDDLE, mode="reflect")
     return np.asarray(mirrored[np.arange(count) + np.arange(STENCIL)[:, None]])
 
 
-def _across(inner: Array, outer: Array, near: float, step: float) -> Array:
-    """Return radii from one edge to the next, crowded toward both."""
-    crowding = math.log1p(max(float((outer - inner).max()) / near, 1e-3)) / 2
-    angle = np.linspace(math.pi, 0, 5 + math.ceil(4 * crowding / step))
-    share = (1 + np.tanh(crowding * np.cos(angle)) / np.tanh(crowding)) / 2
-    return np.asarray(inner + (outer - inner) * share)
+def _between_edges(inner: Array, outer: Array, near: float, step: float) -> Array:
+    """Return radii from one edge to the next, clustered toward both by a tanh map."""
+    widest = float((outer - inner).max())
+    clustering = math.log1p(max(widest / near, 1e-3)) / 2
+    angle = np.linspace(math.pi, 0, 5 + math.ceil(4 * clustering / step))
+    fraction = (1 + np.tanh(clustering * np.cos(angle)) / np.tanh(clustering)) / 2
+    return np.asarray(inner + (outer - inner) * fraction)
 
 
-def _outward(near: float, far: float, step: float) -> Array:
-    """Return distances from 0 to some fifty times `far`."""
-    knee = 2 * math.asinh(math.sqrt(far / near))
-    even = np.arange(0, knee + 1.7 * _STRETCH, step)
-    stretched = even + 2 * _STRETCH * math.exp(-knee / _STRETCH) * np.sinh(even / _STRETCH)
-    return np.asarray(near * np.sinh(stretched / 2) ** 2)
+def _beyond_edge(near: float, far: float, step: float) -> Array:
+    """Return distances near × sinh²(u / 2), from 0 to some fifty times `far`."""
+    u_far = 2 * math.asinh(math.sqrt(far / near))
+    even = np.arange(0, u_far + 1.7 * _STRETCH, step)
+    u = even + 2 * _STRETCH * math.exp(-u_far / _STRETCH) * np.sinh(even / _STRETCH)
+    return np.asarray(near * np.sinh(u / 2) ** 2)

@@ -1,7 +1,8 @@
-"""Terms at any points, from tables of each case's functions of distance.
+"""Terms at any points, by interpolation in tables of each case's Hankel transforms.
 
-`Influence` transforms every point's sums, which pays if many cases share few points. A search
-asks for many points once, so here the kernels are transformed instead, and all loads share them.
+`Influence` transforms every point's sums, which pays for many cases at few points. A search asks
+for many points once, so here the kernels are transformed instead, into tables over ln ρ that serve
+all loads.
 """
 
 import math
@@ -11,9 +12,15 @@ import numpy as np
 
 from soilsweep.models.spectral.footprints import Footprints
 from soilsweep.models.spectral.influence import Term, by_force
+from soilsweep.models.spectral.kernel import Kernel
 from soilsweep.models.spectral.loads import Load
-from soilsweep.models.spectral.quadrature import FORMS, Distances, Source, batches, quadrature
-from soilsweep.models.spectral.spectrum import Kernel
+from soilsweep.models.spectral.quadrature import (
+    BESSEL_FORMS,
+    Distances,
+    Source,
+    batches,
+    quadrature,
+)
 from soilsweep.models.spectral.stations import Points
 from soilsweep.numerics import hankel
 from soilsweep.numerics.interpolation import central_lagrange
@@ -25,7 +32,7 @@ _MARGIN = 200  # entries by which a table reaches past what has been asked of it
 
 
 class RadialTables:
-    """The terms of cases that share one geometry."""
+    """The terms of cases that have one geometry."""
 
     def __init__(
         self,
@@ -45,7 +52,7 @@ class RadialTables:
         self.tables: dict[Source, tuple[range, dict[str, Array]]] = {}
 
     def values(self, points: Points) -> dict[str, Array]:
-        """Return each term, with the `points` along a last axis."""
+        """Return each term (case…, point)."""
         total: dict[str, Array] = dict.fromkeys(self.terms, np.zeros(()))
         for footprints, weights, force in self.groups:
             parts = [
@@ -54,7 +61,9 @@ class RadialTables:
             ]
             for name in self.terms:
                 term = np.concatenate([part[name] for part in parts], axis=-1)
-                total[name] = total[name] + (term if force is None else force[..., None] * term)
+                if force is not None:
+                    term = force[..., None] * term
+                total[name] = total[name] + term
         return total
 
     def _of_batch(self, footprints: Footprints, forces: Array, points: Points) -> dict[str, Array]:
@@ -71,7 +80,7 @@ class RadialTables:
             entries, weights = self._weights(distances, len(points))
             tables = self._tables(source, entries)
             for name, term in self.terms.items():
-                own = weights[self.operators.index(term.operator)]
+                own = weights[self.operators.index(term.operator)]  # (point, entry)
                 values[name] += (tables[name] @ own.T).reshape(values[name].shape)
         return values
 
@@ -81,31 +90,33 @@ class RadialTables:
 
         position = np.log(distances.rho) / hankel.table_step(self.grid)
         floor = np.floor(position)
-        corner = floor.astype(np.intp) - (_STENCIL // 2 - 1)
-        entries = range(corner.min(), corner.max() + _STENCIL)
-        cell = (distances.station * len(entries) + (corner - entries.start)).astype(np.int32)
-        interpolation = csc_array(  # (point and entry, distance)
-            (
-                central_lagrange(position - floor, _STENCIL).ravel(),
-                (cell[:, None] + np.arange(_STENCIL, dtype=np.int32)).ravel(),
-                np.arange(0, _STENCIL * len(cell) + 1, _STENCIL, dtype=np.int32),
-            ),
-            shape=(count * len(entries), len(cell)),
+        stencil_start = floor.astype(np.intp) - (_STENCIL // 2 - 1)
+        entries = range(stencil_start.min(), stencil_start.max() + _STENCIL)
+
+        # A sparse matrix (point × entry, distance), with one stencil in each column.
+        first_row = distances.station * len(entries) + (stencil_start - entries.start)
+        rows = first_row.astype(np.int32)[:, None] + np.arange(_STENCIL, dtype=np.int32)
+        column_starts = np.arange(0, rows.size + 1, _STENCIL, dtype=np.int32)
+        coefficients = central_lagrange(position - floor, _STENCIL)
+        interpolation = csc_array(
+            (coefficients.ravel(), rows.ravel(), column_starts),
+            shape=(count * len(entries), len(rows)),
         )
-        weights = interpolation @ np.stack([distances.weights[key] for key in self.operators], 1)
-        return entries, np.ascontiguousarray(weights.T).reshape(-1, count, len(entries))
+        by_operator = np.stack([distances.weights[key] for key in self.operators], axis=1)
+        weights = np.ascontiguousarray((interpolation @ by_operator).T)
+        return entries, weights.reshape(-1, count, len(entries))
 
     def _tables(self, source: Source, wanted: range) -> dict[str, Array]:
         """Return each term's table (case, entry), computing it anew if it is too short."""
-        held, tables = self.tables.get(source, (wanted, {}))
-        if not tables or wanted.start < held.start or wanted.stop > held.stop:
-            start, stop = min(held.start, wanted.start), max(held.stop, wanted.stop)
-            held = range(start - _MARGIN, stop + _MARGIN)
+        stored, tables = self.tables.get(source, (wanted, {}))
+        if not tables or wanted.start < stored.start or wanted.stop > stored.stop:
+            start, stop = min(stored.start, wanted.start), max(stored.stop, wanted.stop)
+            stored = range(start - _MARGIN, stop + _MARGIN)
             for name, term in self.terms.items():
-                order, power = FORMS[source][term.operator]
+                order, power = BESSEL_FORMS[source][term.operator]
                 samples = self.kernels[term.kernel].on_grid
                 samples = samples.reshape(math.prod(samples.shape[:-1]), -1)
-                tables[name] = hankel.table(self.grid, samples, order, power + term.power, held)
-            self.tables[source] = held, tables
-        part = slice(wanted.start - held.start, wanted.stop - held.start)
+                tables[name] = hankel.table(self.grid, samples, order, power + term.power, stored)
+            self.tables[source] = stored, tables
+        part = slice(wanted.start - stored.start, wanted.stop - stored.start)
         return {name: table[:, part] for name, table in tables.items()}

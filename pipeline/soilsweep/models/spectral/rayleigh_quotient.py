@@ -1,4 +1,4 @@
-"""∫|∇w|² / ∫w² over the whole plane, which a Vlasov ground adapts to.
+"""The Rayleigh quotient ∫|∇w|² / ∫w² over the whole plane, which sets a Vlasov ground's γ.
 
 By Parseval's theorem each integral is the work of the loads on a field whose kernel is the
 square of the settlement's. The work of a pressure is a flux through its outline: that of minus
@@ -14,15 +14,16 @@ from soilsweep.models.base import Problem
 from soilsweep.models.spectral import stations
 from soilsweep.models.spectral.footprints import Footprints
 from soilsweep.models.spectral.influence import Influence, Term
+from soilsweep.models.spectral.kernel import Kernel, wavenumbers_of
 from soilsweep.models.spectral.loads import Load, gross_force
 from soilsweep.models.spectral.model import model_of
-from soilsweep.models.spectral.plane_samples import Resolution, outline_segments
+from soilsweep.models.spectral.outline_samples import outline_segments
+from soilsweep.models.spectral.plane_samples import Resolution
 from soilsweep.models.spectral.radial_tables import RadialTables
-from soilsweep.models.spectral.solver import finest_length, grid_for
-from soilsweep.models.spectral.spectrum import Kernel, wavenumbers_of
 from soilsweep.models.spectral.stations import Points
+from soilsweep.models.spectral.wavenumber_grid import finest_length, grid_for
 from soilsweep.numerics.cases import Selector, net_of, within
-from soilsweep.numerics.outlines import gauss
+from soilsweep.numerics.outlines import gauss_legendre
 from soilsweep.numerics.rows import Index
 from soilsweep.parameters import Array
 
@@ -46,35 +47,40 @@ class _FluxRule(NamedTuple):
 
 
 def rayleigh_quotient(problem: Problem) -> Array:
-    found = np.empty(problem.shape)
+    """Return the quotient for each case, in 1/m²; zero where the loads cancel."""
+    quotient = np.empty(problem.shape)
     for region in stations.by_geometry(problem, 1000 if "r" in problem.at else 1):
-        found[region] = _for_one_geometry(problem.map(within(region)))
-    return found
+        quotient[region] = _for_one_geometry(problem.map(within(region)))
+    return quotient
 
 
 def _for_one_geometry(problem: Problem) -> Array:
-    found, integrals = np.empty(problem.shape), _Integrals(problem)
+    quotient = np.empty(problem.shape)
+    integrals = _WorkIntegrals(problem)
     grid = integrals.grid
     limit = _SAMPLES_AT_ONCE // (len(grid) + len(integrals.rule.load))
-    for region in stations.sharing_geometry(problem, limit):
+    for region in stations.with_all_geometries(problem, limit):
         cut = within(region)
         tile = problem.map(cut)
-        kernel = Kernel(grid, model_of(tile).settlement_transform(tile, wavenumbers_of(grid)) ** 2)
-        kernel.extend_to_long_waves(2)
+        settlement = model_of(tile).settlement_transform(tile, wavenumbers_of(grid))
+        kernel = Kernel(grid, settlement**2)
+        kernel.add_lower_tail(2)
         work = integrals.work({"squared": kernel}, tile.loads, cut)
         # No loads can do more work than all of them at one point.
         under_force = grid.step / (2 * np.pi) * (kernel.on_grid @ grid.wavenumbers**2)
         unloaded = net_of(work["w"], gross_force(tile.loads) ** 2 * under_force) == 0
-        found[region] = np.where(unloaded, 0, work["gradient"] / work["w"])
-    return found
+        quotient[region] = np.where(unloaded, 0, work["gradient"] / work["w"])
+    return quotient
 
 
-class _Integrals:
+class _WorkIntegrals:
     """The work of a problem's loads, for any of its cases."""
 
     def __init__(self, problem: Problem) -> None:
-        loads, length = problem.loads, model_of(problem).length(problem)
-        footprints, radial = Footprints.of(loads), "r" in problem.at
+        loads = problem.loads
+        length = model_of(problem).length(problem)
+        footprints = Footprints.of(loads)
+        radial = "r" in problem.at
         self.grid = grid_for(problem, length, footprints.centre, level=1)
         self.finest = finest_length(problem, length) / 8
         self.rule = _on_axis(footprints) if radial else _around(footprints, self.finest)
@@ -91,40 +97,44 @@ class _Integrals:
     ) -> dict[str, Array]:
         """Return both integrals for the cases that `cut` picks, which have these `loads`."""
         force = np.stack(np.broadcast_arrays(*(load.force for load in loads)), axis=-1)
-        work, rule = dict.fromkeys(_POWERS, np.zeros(())), self.rule
+        work = dict.fromkeys(_POWERS, np.zeros(()))
+        rule = self.rule
         if self.at_forces is not None:
             for name, values in self.at_forces.values(kernels, cut).items():
-                work[name] = _dot(force[..., self.forces], values)
+                work[name] = _work(force[..., self.forces], values)
         if not len(rule.load):
             return work
         if self.on_axis is not None:
             slopes = self.on_axis.values(kernels, cut)
         else:
-            tables = RadialTables(kernels, loads, _SLOPES, 1e-8 * self.finest)
+            tables = RadialTables(kernels, loads, _SLOPES, nearest=1e-8 * self.finest)
             slopes = tables.values(rule.points)
         for name in _POWERS:
             flux = rule.inward.real * slopes[f"{name} x"] + rule.inward.imag * slopes[f"{name} y"]
-            work[name] = work[name] + _dot(force[..., rule.load], flux)
+            work[name] = work[name] + _work(force[..., rule.load], flux)
         return work
 
 
-def _dot(force: Array, displacement: Array) -> Array:
+def _work(force: Array, displacement: Array) -> Array:
+    """Sum over the last axis. A force of zero does no work, even on an infinite displacement."""
     return np.asarray(np.where(force == 0, 0, force * displacement).sum(axis=-1))
 
 
 def _on_axis(footprints: Footprints) -> _FluxRule:
     """Around concentric circles, one point of each will do."""
-    load = np.flatnonzero((footprints.radius > 0).reshape(-1, footprints.shape[-1])[0])
+    is_circle = (footprints.radius > 0).reshape(-1, footprints.shape[-1])  # (geometry, load)
+    load = np.flatnonzero(is_circle[0])
     radius = footprints.radius[..., load]
     return _FluxRule(load, radius + 0j, -2 / radius + 0j)
 
 
 def _around(footprints: Footprints, finest: float) -> _FluxRule:
+    """Return a Gauss–Legendre rule on each segment of every outline."""
     footprints = footprints.map(np.ravel)
     load, start, length = outline_segments(Resolution(footprints, finest))
-    fractions, weights = gauss(_GAUSS_POINTS)
+    fractions, weights = gauss_legendre(_GAUSS_POINTS)
     arc = (start[:, None] + length[:, None] * fractions).ravel()
     load = np.repeat(load, _GAUSS_POINTS)
     own = footprints[load]
     inward = -own.normal(arc) * np.outer(length, weights).ravel() / own.area
-    return _FluxRule(load, own.on_outline(arc), inward)
+    return _FluxRule(load, own.point_at(arc), inward)

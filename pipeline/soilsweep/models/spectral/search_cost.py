@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from soilsweep.models.spectral.plane_samples import Resolution, open_samples, path_samples
+from soilsweep.models.spectral.outline_samples import path_samples
+from soilsweep.models.spectral.plane_samples import Resolution, plane_samples
 from soilsweep.models.spectral.quadrature import quadrature
 
 _TRIED = 40  # samples of each kind, whose sums are counted
@@ -13,10 +14,10 @@ def distances_summed(resolution: Resolution) -> float:
     """Return about how many distances the samples of a search sum over."""
     loads = resolution.footprints
     with np.errstate(all="ignore"):
-        along = path_samples(resolution, 1e-6, jumps=False)
-        on_paths = along.paths.located(along.path, along.arc)
+        on_paths = path_samples(resolution, force_radius=1e-6, jumps=False).points()
+        off_paths, _ = plane_samples(resolution, reach=1e3)
         total = 0.0
-        for points in (on_paths, open_samples(resolution, 1e3)[0]):
+        for points in (on_paths, off_paths):
             tried = points[np.linspace(0, len(points) - 1, _TRIED).astype(np.intp)]
             sums = quadrature(loads, np.ones(1), tried, ["value"], _STEP).sums
             total += len(points) / _TRIED * sum(len(each.rho) for each in sums.values())

@@ -1,4 +1,4 @@
-"""Where results are wanted on a plane, and which cases share a geometry. A point is x + iy."""
+"""Where results are wanted on a plane, and which cases have one geometry. A point is x + iy."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from soilsweep.models.base import Extremes, Problem, least_governs
 from soilsweep.models.spectral.loads import Load
 from soilsweep.numerics.cases import Region, tiles
-from soilsweep.numerics.peaks import Best
+from soilsweep.numerics.peaks import Extremum
 from soilsweep.parameters import Number
 
 Points = NDArray[Any]
@@ -26,11 +26,11 @@ def requested(problem: Problem) -> Points:
     return (problem.at["x"][:, None] + 1j * problem.at["y"]).ravel()
 
 
-def extremes(problem: Problem, least: Best, greatest: Best) -> Extremes:
-    """Return a field's extremes, given that far away it comes to nothing."""
+def extremes(problem: Problem, least: Extremum, greatest: Extremum) -> Extremes:
+    """Return a field's extremes, given that far away it tends to zero."""
     low, high = np.minimum(least.value, 0), np.maximum(greatest.value, 0)
     negative = least_governs(low, high)
-    # Probes of an edge lie a hair to either side of it.
+    # Samples of an edge lie `EDGE_OFFSET` to either side of it. Adding zero turns −0 into 0.
     place = np.where(negative, least.place, greatest.place).round(8) + 0.0
     if "r" in problem.at:
         return Extremes(low, high, {"r": np.abs(place.real)}, negative)
@@ -39,7 +39,8 @@ def extremes(problem: Problem, least: Best, greatest: Best) -> Extremes:
 
 def geometry_shape(loads: Sequence[Load]) -> tuple[int, ...]:
     """Return the shape of the cases whose loads differ in place or size."""
-    return np.broadcast_shapes(*(a.shape for load in loads for a in (load.x, load.y, *load.sizes)))
+    arrays = [array for load in loads for array in (load.x, load.y, *load.sizes)]
+    return np.broadcast_shapes(*(array.shape for array in arrays))
 
 
 def by_geometry(problem: Problem, limit: int) -> Iterator[Region]:
@@ -51,17 +52,18 @@ def by_geometry(problem: Problem, limit: int) -> Iterator[Region]:
         )
 
 
-def sharing_geometry(problem: Problem, limit: int) -> Iterator[Region]:
+def with_all_geometries(problem: Problem, limit: int) -> Iterator[Region]:
     """Split the cases into boxes of about `limit`, each of which has every geometry."""
     geometry = geometry_shape(problem.loads)
     others = tuple(1 if size > 1 else n for n, size in zip(problem.shape, geometry, strict=True))
-    for tile in tiles(others, max(1, limit // math.prod(geometry)), problem.ground.shape):
+    per_geometry = max(1, limit // math.prod(geometry))
+    for tile in tiles(others, per_geometry, costly=problem.ground.shape):
         yield tuple(
             slice(None) if size > 1 else part for part, size in zip(tile, geometry, strict=True)
         )
 
 
 def joined(loads: Sequence[Load], pieces: Sequence[NDArray[Any]]) -> NDArray[Any]:
-    """Put lists of points end to end, for each geometry."""
+    """Put lists of points end to end, as (geometry…, point)."""
     shape = geometry_shape(loads)
     return np.concatenate([np.broadcast_to(p, (*shape, p.shape[-1])) for p in pieces], axis=-1)
