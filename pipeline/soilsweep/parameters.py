@@ -52,6 +52,8 @@ class Number:
     scaled_unit: str | None = None  # the label in a scaled study; lengths get the model's own
     headers: tuple[str, ...] = ()  # other names for its column in a table
     instead_of: str | None = None  # a key whose default it sets aside
+    design: bool = False  # the engineer's to choose, so design charts solve for it first
+    downward: bool = False  # drawn with positive values down
     physical_only: bool = False  # refused in a scaled study, which uses `scaled_default` or None
 
 

@@ -19,6 +19,7 @@ LAYERS = [
     "errors",
     "status",
     "parameters",
+    "geometry",
     "numerics",
     "grounds",
     "models",

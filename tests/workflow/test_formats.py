@@ -69,3 +69,7 @@ def test_zarr_reads_our_chunks_also_at_the_cubes_edges(tmp_path, monkeypatch, st
     found = xr.open_zarr(stored(study, tmp_path))
     assert found.status.size == 1 or any(len(set(sizes)) > 1 for sizes in found.status.chunks)
     xr.testing.assert_equal(found.load(), soilsweep.solve(study))
+
+
+def test_depths_are_marked_as_downward():
+    assert soilsweep.solve(raft(depth=[0, 1])).depth.attrs["positive"] == "down"

@@ -58,10 +58,6 @@ def _interpolate(low: xr.Dataset, high: xr.Dataset, weight: Any) -> xr.Dataset:
         )
     for name in [str(name) for name in variables if str(name).endswith("_peak")]:
         _interpolate_peak_size(variables, name.removesuffix("_peak"), low, high, weight)
-    if "edge_pulls" in variables:
-        variables["edge_pulls"] = variables["edge_pulls"].copy(
-            data=np.ceil(variables["edge_pulls"].values)
-        )
     coordinates = {name: variables.pop(name) for name in list(variables) if name in low.coords}
     return low.assign_coords(coordinates).assign(variables)
 

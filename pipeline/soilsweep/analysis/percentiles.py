@@ -8,20 +8,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from soilsweep.analysis.view import View
 from soilsweep.parameters import Array
 from soilsweep.status import COLLAPSES, Statuses
 
 _UNKNOWN = np.finfo(float).max
 
 
-def worse_side(name: str, draws: Array, *, signed: bool = False) -> Array:
+def worse_side(view: View, name: str, draws: Array) -> Array:
     """Return 1 where greater values are worse, and −1 where lesser ones are. Draws come last.
 
-    A `signed` field at a station is worse the further it is from zero.
+    A field at a station is worse the further it is from zero.
     """
-    if signed:
+    if view.is_field(name):
         return np.where(np.nansum(np.sign(draws), axis=-1, keepdims=True) < 0, -1.0, 1.0)
-    return np.array(-1.0 if name.endswith("_min") or name == "contact_length" else 1.0)
+    return np.array(-1.0 if name.endswith("_min") or name in view.model.reserves else 1.0)
 
 
 def with_collapses(draws: Array, status: Statuses, side: Array) -> Array:

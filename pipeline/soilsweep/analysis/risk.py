@@ -124,9 +124,9 @@ def risk_tables(
         status = batch.data["status"].transpose(*others, "sample").values
         status = status.reshape(-1, batch.data.sizes["sample"])
         for name in names:
-            side = worse_side(name, draws(name), signed=view.is_field(name))
+            side = worse_side(view, name, draws(name))
             found = percentiles_of(draws(name), status, percentiles, side)
-            if name == "contact_length":  # a collapse leaves none
+            if name in view.model.reserves:  # a collapse leaves none
                 found = np.maximum(found, 0)
             for percentile, values in zip(percentiles, found, strict=True):
                 columns[column_name(f"{name}_p{percentile:g}", view.unit(name))] = values

@@ -226,7 +226,7 @@ def _sampled_indices(view: View, name: str, base_points: int) -> pd.DataFrame:
         }
         solved = solve_blocks(study.with_cases(columns).without_profiles(places))
         values = np.abs(solved[name].ravel()) if name.endswith("_peak") else solved[name].ravel()
-        side = worse_side(name, values, signed=view.is_field(name))
+        side = worse_side(view, name, values)
         return with_collapses(values, solved["status"], side)
 
     count = 2 ** math.ceil(math.log2(max(64, min(view.frame.sizes["sample"], base_points))))

@@ -10,16 +10,12 @@ import xarray as xr
 from soilsweep.analysis.export import write_tables
 from soilsweep.analysis.tables import column_name, table_of
 from soilsweep.analysis.view import View
+from soilsweep.models.notes import Note
+from soilsweep.parameters import Mask
 from soilsweep.status import REASONS, Status
 
 ALL_ROWS = 100_000  # past this, the CSV keeps the governing cases and a Parquet file has all
 _GOVERNING = 20  # rows for each peak, and for each reason that a case has no answer
-# Every infinite slab pulls a little far from its loads. A pull matters from this part of the peak
-# pressure or, where that is infinite, from a size of its own: in kPa, or as a coefficient.
-_PULL_RATIO, _SMALL_PULL, _SMALL_SCALED_PULL = 0.02, 1.0, 0.003
-
-SINGULAR = "a peak is infinite, a true singularity; under a point force, try a circle"
-PULLING = "negative contact pressure: the ground would have to pull, though contact is assumed"
 
 
 def write_summary(cube: Path, folder: Path) -> None:
@@ -49,28 +45,25 @@ def write_summary(cube: Path, folder: Path) -> None:
     write_tables(leading, folder / "summary.csv")
 
 
-def remarks(data: xr.Dataset) -> dict[str, np.ndarray]:
-    """Return what a reader must know about cases that do have an answer."""
-    singular = pulling = np.zeros(data["status"].shape, dtype=bool)
-    for name in data.data_vars:
-        if str(name).endswith("_peak"):
-            singular = singular | np.isinf(data[name].values)
-    if "p_min" in data:
-        peak = np.abs(data["p_peak"].values)
-        small = _SMALL_PULL if data["p_peak"].attrs["units"] == "kPa" else _SMALL_SCALED_PULL
-        pulling = -data["p_min"].values > np.where(np.isinf(peak), small, _PULL_RATIO * peak)
-    return {SINGULAR: singular, PULLING: pulling}
+def noted(view: View, data: xr.Dataset) -> dict[Note, Mask]:
+    """Return the cases to which each of the model's notes applies."""
+    values = {str(name): variable.values for name, variable in data.data_vars.items()}
+    shape, scaled = data["status"].shape, view.is_scaled
+    return {note: np.broadcast_to(note.applies(values, scaled), shape) for note in view.model.notes}
 
 
 def _rows(view: View, data: xr.Dataset, names: list[str]) -> pd.DataFrame:
-    found = remarks(data)
-    notes = np.array(["", SINGULAR, PULLING, f"{SINGULAR}; {PULLING}"], dtype=object)
+    # Each combination of notes is worded once, and numbered by its bits.
+    texts, combination = [""], np.zeros(data["status"].size, dtype=int)
+    for note, applies in noted(view, data).items():
+        combination += len(texts) * applies.ravel()
+        texts += [f"{text}; {note.text}".removeprefix("; ") for text in texts]
     reasons = np.array([REASONS[status] for status in Status], dtype=object)
     status = data["status"].values.ravel()
-    note = np.where(
-        status == Status.OK, notes[(found[SINGULAR] + 2 * found[PULLING]).ravel()], reasons[status]
+    notes = np.where(
+        status == Status.OK, np.array(texts, dtype=object)[combination], reasons[status]
     )
-    return table_of(data, names, view.cases).assign(note=note)
+    return table_of(data, names, view.cases).assign(note=notes)
 
 
 def _governing_rows(table: pd.DataFrame, ranked: list[str]) -> pd.DataFrame:

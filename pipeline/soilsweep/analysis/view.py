@@ -19,6 +19,8 @@ from soilsweep.analysis.selection import positions
 from soilsweep.analysis.subsets import narrowed_stations, positions_among, with_dimensions_restored
 from soilsweep.analysis.tables import coordinates_along
 from soilsweep.errors import UserError
+from soilsweep.models import MODELS, model_class
+from soilsweep.models.base import Model
 from soilsweep.numerics.cases import tiles
 from soilsweep.status import Status
 from soilsweep.study.source import unknown
@@ -89,6 +91,19 @@ class View:
 
         study = load_study(json.loads(self.cube.attrs["study"]))
         return with_limits(study, self.limits) if self.limits else study
+
+    @cached_property
+    def model(self) -> type[Model[Any]]:
+        """The class of the study's model, for what it declares. The study itself is not loaded."""
+        if "study" in self.cube.attrs:
+            return model_class(json.loads(self.cube.attrs["study"])["model"]["type"])
+        # xarray drops attributes in some operations, and then only the variables can tell.
+        models = map(model_class, MODELS)
+        return max(models, key=lambda m: len(self.variables.keys() & {*m.reserves, *m.indicators}))
+
+    @cached_property
+    def is_scaled(self) -> bool:
+        return bool(json.loads(self.cube.attrs["study"])["model"].get("scaled"))
 
     @property
     def count(self) -> int:
@@ -223,6 +238,9 @@ class View:
         data = read_positions(
             self.cube[list(dict.fromkeys(stored))].assign_coords(self.cube.coords), selected
         )
+        for name in self.model.indicators if self.interpolated else ():
+            if name in data:  # it holds between two cases if it holds for either
+                data[name] = data[name].copy(data=np.ceil(data[name].values))
         if rejudge:
             data = limit_override.judged(data, self.study)
         for field in self.sides.keys() & set(names):

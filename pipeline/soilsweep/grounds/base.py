@@ -6,6 +6,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from soilsweep.geometry import Stratum
 from soilsweep.parameters import Array, Mask, Output, Part
 from soilsweep.status import Statuses, first_failure
 
@@ -31,6 +32,14 @@ class Ground(Part):
     def adapts(self) -> str | None:
         """The key that `adapted` fills in, if any. The model must then give a Rayleigh quotient."""
         return None
+
+    def strata(self) -> tuple[Stratum, ...]:
+        """Return the layers of a single case, from the top."""
+        return (Stratum(self),)
+
+    def structure_depth(self) -> float:
+        """Return how far below the surface the structure of a single case lies."""
+        return 0.0
 
     def check_physical(self) -> None:
         """Raise `ParameterError` for a missing key that only a scaled study can do without."""

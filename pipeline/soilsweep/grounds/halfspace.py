@@ -56,7 +56,12 @@ class HalfSpace(Material, ElasticGround):
     )
 
     depth: Array = number(
-        "m", "depth of the structure below the surface", 0, at_least=0, plausible=(0, 500)
+        "m",
+        "depth of the structure below the surface",
+        0,
+        at_least=0,
+        plausible=(0, 500),
+        downward=True,
     )
     embedment: str = choice(
         ("buried", "surface_load"),
@@ -81,6 +86,9 @@ class HalfSpace(Material, ElasticGround):
         if self.kernel is not None:
             valid = valid & np.isfinite(self.kernel.coefficients()[0])
         return flag(~valid, Status.INADMISSIBLE_MATERIAL)
+
+    def structure_depth(self) -> float:
+        return float(self.depth.item())
 
     def transform(self, wavenumber: Array) -> Array:
         f = self.depth_function(self.depth[..., None] * wavenumber) if self.depth.any() else 1.0

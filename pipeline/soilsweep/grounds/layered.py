@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from soilsweep.errors import ParameterError
+from soilsweep.geometry import Stratum
 from soilsweep.grounds.base import ElasticGround
 from soilsweep.grounds.material import Material
 from soilsweep.grounds.propagation import AIR, CACHE_SIZED, ROCK, Flexibility, Soil
@@ -48,7 +49,12 @@ class Layered(ElasticGround):
 
     layers: tuple[Layer, ...] = declare(Items(Layer, "layer", "the layers, from the top down"))
     depth: Array = number(
-        "m", "depth of the structure below the surface", 0, at_least=0, plausible=(0, 500)
+        "m",
+        "depth of the structure below the surface",
+        0,
+        at_least=0,
+        plausible=(0, 500),
+        downward=True,
     )
 
     def check(self) -> None:
@@ -83,6 +89,13 @@ class Layered(ElasticGround):
 
     def bears_infinite_load(self) -> Mask:
         return np.asarray(self._on_rock)
+
+    def strata(self) -> tuple[Stratum, ...]:
+        pairs = zip(self.layers, self._thicknesses, strict=True)
+        return tuple(Stratum(layer, thickness.item()) for layer, thickness in pairs)
+
+    def structure_depth(self) -> float:
+        return float(self.depth.item())
 
     def transform(self, wavenumber: Array) -> Array:
         cases = np.broadcast_shapes((1,), self.shape, wavenumber.shape[:-1])

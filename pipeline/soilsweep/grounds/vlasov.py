@@ -6,6 +6,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from soilsweep.geometry import Stratum
 from soilsweep.grounds.base import LocalGround
 from soilsweep.parameters import Array, Output, choice, number
 from soilsweep.status import Status, Statuses, flag
@@ -53,6 +54,13 @@ class Vlasov(LocalGround):
         """γ as given or fitted, or else the iteration's first guess."""
         known = self.fitted if self.gamma is None else self.gamma
         return np.ones_like(self.H) if known is None else known
+
+    @property
+    def adapts(self) -> str | None:
+        return "gamma" if self.gamma is None else None
+
+    def strata(self) -> tuple[Stratum, ...]:
+        return (Stratum(self, self.H.item()),)
 
     def springs(self, bending: Array | None = None) -> tuple[Array, Array]:
         nu = np.where(self.nu < 0.5, self.nu, np.nan)

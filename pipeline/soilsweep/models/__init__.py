@@ -1,6 +1,7 @@
 """Models: each is its parameters, its outputs and a solver over arrays of cases."""
 
 from pkgutil import resolve_name
+from typing import Any
 
 from soilsweep.models.base import Model
 
@@ -15,7 +16,7 @@ MODELS = {
 }
 
 
-def model_class(name: str) -> type[Model]:
+def model_class(name: str) -> type[Model[Any]]:
     """Return the model that a study calls `name`."""
-    found: type[Model] = resolve_name(f"{__name__}.{MODELS[name]}")
+    found: type[Model[Any]] = resolve_name(f"{__name__}.{MODELS[name]}")
     return found

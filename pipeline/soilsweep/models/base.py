@@ -1,39 +1,60 @@
 """What every model provides, and the one way to solve it."""
 
-from collections.abc import Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
+from soilsweep.geometry import Footprint, Structure
 from soilsweep.grounds.base import Ground
+from soilsweep.models.notes import SINGULAR, Note
 from soilsweep.parameters import Array, Mask, Number, Output, Part
 from soilsweep.status import Status, Statuses, first_failure, flag
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Load(Part, ABC):
+    """Any load."""
+
+    @abstractmethod
+    def footprint(self) -> Footprint:
+        """Return the shape of a single case."""
+
+
+GroundT = TypeVar("GroundT", bound=Ground, covariant=True)
+LoadT = TypeVar("LoadT", bound=Load, covariant=True)
+
+
 @dataclass(frozen=True)
-class Problem:
+class Problem(Generic[GroundT, LoadT]):
     """A model on a ground under loads, for an array of cases, in kN and m.
 
     The cases have at least one axis. Every number has that many axes, of length 1 wherever it
     does not vary. `at` maps each coordinate to a 1-D array of stations, in any order.
     """
 
-    model: "Model"
-    ground: Any  # one of the model's `grounds`
-    loads: tuple[Any, ...]  # each one of the model's `load_types`
+    model: "Model[Any]"
+    ground: GroundT  # one of the model's `grounds`
+    loads: tuple[LoadT, ...]  # each one of the model's `load_types`
     at: Mapping[str, Array]
 
     @property
     def shape(self) -> tuple[int, ...]:
         """The shape of the cases."""
-        parts = (self.model, self.ground, *self.loads)
+        parts: tuple[Part, ...] = (self.model, self.ground, *self.loads)
         return np.broadcast_shapes((1,), *(part.shape for part in parts))
 
-    def map(self, change: Any) -> "Problem":
+    def map(self, change: Callable[[NDArray[Any]], NDArray[Any]]) -> Self:
         """Return a copy with `change` applied to every array of cases."""
         loads = tuple(load.map(change) for load in self.loads)
-        return Problem(self.model.map(change), self.ground.map(change), loads, self.at)
+        return type(self)(self.model.map(change), self.ground.map(change), loads, self.at)
+
+
+AnyProblem = Problem[Ground, Load]
+ProblemT = TypeVar("ProblemT", bound=AnyProblem)
 
 
 class Extremes(NamedTuple):
@@ -69,7 +90,7 @@ class Solution:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Model(Part):
+class Model(Part, ABC, Generic[ProblemT]):
     """Any model. The first line of a subclass's docstring describes it to users.
 
     One that has a choice `scaled` solves a scaled study: its numbers arrive and leave without
@@ -78,56 +99,65 @@ class Model(Part):
 
     grounds: ClassVar[tuple[type[Ground], ...]]  # accepted, with their subclasses
     ground_optional: ClassVar[bool] = False  # then a study may omit it, and gets a bare `Ground`
-    load_types: ClassVar[tuple[type[Part], ...]]
+    load_types: ClassVar[tuple[type[Load], ...]]
     loads_optional: ClassVar[bool] = False
     stations: ClassVar[tuple[Mapping[str, Number], ...]]  # the alternatives for `at`, axes in order
     scaled_length: ClassVar[str | None] = None  # the label of lengths in a scaled study
     assumptions: ClassVar[tuple[str, ...]] = ()  # sentences for the report
+    notes: ClassVar[tuple[Note, ...]] = (SINGULAR,)
+    reserves: ClassVar[tuple[str, ...]] = ()  # outputs of which less is worse; 0 in a collapse
+    indicators: ClassVar[tuple[str, ...]] = ()  # outputs that are 0 or 1, and warn if 1
 
-    def check_problem(self, problem: Problem) -> None:
+    @abstractmethod
+    def structure(self) -> Structure | None:
+        """Return the shape of a single case, or None if the loads act on bare ground."""
+
+    def check_problem(self, problem: ProblemT) -> None:
         """Raise `ParameterError` for a ground, load or station that this model cannot take."""
 
-    def outputs(self, problem: Problem) -> tuple[Output, ...]:
+    @abstractmethod
+    def outputs(self, problem: ProblemT) -> tuple[Output, ...]:
         """Declare the results. They may depend on which keys are given, never on their numbers."""
-        raise NotImplementedError
 
-    def tolerance(self, problem: Problem) -> float:
+    def tolerance(self, problem: ProblemT) -> float:
         """Return the accuracy that the solver promises."""
         return 1e-6
 
-    def seconds_per_case(self, problem: Problem) -> float:
+    def seconds_per_case(self, problem: ProblemT) -> float:
         """Return a rough fixed cost on one core, from which blocks and jobs are sized."""
         return 2e-5
 
-    def rayleigh_quotient(self, problem: Problem) -> Array:
-        """Return ∫|∇w|² / ∫w² over the whole surface, for a ground that adapts to it."""
+    def rayleigh_quotient(self, problem: ProblemT) -> Array:
+        """Return ∫|∇w|² / ∫w² over the whole surface, for a ground that adapts to it.
+
+        A study that needs this from a model without it is refused on loading.
+        """
         raise NotImplementedError
 
-    def solve(self, problem: Problem) -> Solution:
+    @abstractmethod
+    def solve(self, problem: ProblemT) -> Solution:
         """Solve every case. Those that the ground has flagged must not stop or slow the rest."""
-        raise NotImplementedError
 
-    def jumps(self, problem: Problem, name: str) -> list[Array]:
+    def jumps(self, problem: ProblemT, name: str) -> list[Array]:
         """Return what must be added to a field at the stations, to reach each side of its jumps."""
         return []
 
-    def ground_status(self, problem: Problem) -> Statuses:
+    def ground_status(self, problem: ProblemT) -> Statuses:
         """Return the ground's objections that apply to this model."""
-        status: Statuses = problem.ground.status()
-        return status
+        return problem.ground.status()
 
 
-def outputs_of(problem: Problem) -> tuple[Output, ...]:
+def outputs_of(problem: AnyProblem) -> tuple[Output, ...]:
     """Declare everything that `solve_problem` returns."""
     return (*problem.model.outputs(problem), *problem.ground.outputs())
 
 
-def tolerance_of(problem: Problem) -> float:
+def tolerance_of(problem: AnyProblem) -> float:
     """Return the error above which a case is flagged."""
     return max(problem.model.tolerance(problem), float(problem.ground.tolerance))
 
 
-def adapted(problem: Problem) -> Problem:
+def adapted(problem: ProblemT) -> ProblemT:
     """Return the problem with its ground adapted to the loads."""
     model = problem.model
     ground = problem.ground.adapted(
@@ -136,13 +166,13 @@ def adapted(problem: Problem) -> Problem:
     return replace(problem, ground=ground)
 
 
-def jumps_of(problem: Problem, name: str) -> list[Array]:
+def jumps_of(problem: AnyProblem, name: str) -> list[Array]:
     """Return the model's jumps in a field. Those of a case without an answer mean nothing."""
     with np.errstate(all="ignore"):
         return problem.model.jumps(problem, name)
 
 
-def solve_problem(problem: Problem) -> Solution:
+def solve_problem(problem: AnyProblem) -> Solution:
     """Adapt the ground to the loads, solve, and flag every case that misses the tolerance."""
     # Cases without an answer travel through the arithmetic as NaN.
     with np.errstate(all="ignore"):

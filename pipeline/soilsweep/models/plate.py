@@ -14,11 +14,13 @@ from typing import ClassVar
 
 import numpy as np
 
+from soilsweep.geometry import Box, Structure
 from soilsweep.grounds.base import LocalGround
-from soilsweep.models.base import Problem, Solution
+from soilsweep.models.base import Solution
+from soilsweep.models.notes import PULLING, SINGULAR
 from soilsweep.models.spectral.influence import Term
 from soilsweep.models.spectral.kernel import Kernel, wavenumbers_of
-from soilsweep.models.spectral.loads import Point
+from soilsweep.models.spectral.loads import PlanProblem, Point
 from soilsweep.models.spectral.model import SpectralModel, Spectrum
 from soilsweep.models.spectral.rayleigh_quotient import rayleigh_quotient
 from soilsweep.models.spectral.solver import solve_spectral
@@ -75,6 +77,7 @@ class Plate(SpectralModel):
         "The slab is a thin, uncracked, linear elastic plate, with its edges far from the loads.",
         "It stays in frictionless contact everywhere, also where the pressure comes out negative.",
     )
+    notes = (SINGULAR, PULLING)
 
     thickness: Array = number(
         "m",
@@ -83,6 +86,7 @@ class Plate(SpectralModel):
         plausible=(0.005, 10),
         physical_only=True,
         scaled_default=1,
+        design=True,
     )
     E_c: Array = number(
         "MPa",
@@ -97,44 +101,47 @@ class Plate(SpectralModel):
         (False, True), "lengths are multiples of l, and results are coefficients", sweepable=False
     )
 
-    def outputs(self, problem: Problem) -> tuple[Output, ...]:
+    def structure(self) -> Structure:
+        return Structure(Box())
+
+    def outputs(self, problem: PlanProblem) -> tuple[Output, ...]:
         return (*_FIELDS, *(_RADIAL if "r" in problem.at else _CARTESIAN), *_NUMBERS)
 
-    def rigidity(self, problem: Problem) -> Array:
+    def rigidity(self, problem: PlanProblem) -> Array:
         """Return D. In a scaled study it is whatever makes l = 1."""
         if not self.scaled:
             return self.E_c * self.thickness**3 / (12 * (1 - self.nu_c**2))
         power = 4 if isinstance(problem.ground, LocalGround) else 3
         return np.asarray(problem.ground.bending_length(np.ones(())) ** -power)
 
-    def length(self, problem: Problem) -> Array:
+    def length(self, problem: PlanProblem) -> Array:
         return np.asarray(problem.ground.bending_length(self.rigidity(problem)))
 
-    def local_response(self, problem: Problem) -> Array:
+    def local_response(self, problem: PlanProblem) -> Array:
         # A ground that is rigid to short waves takes them straight from the load.
         return np.asarray(np.isfinite(problem.ground.cutoff_length()), dtype=float)
 
-    def settlement_transform(self, problem: Problem, wavenumber: Array) -> Array:
+    def settlement_transform(self, problem: PlanProblem, wavenumber: Array) -> Array:
         c: Array = problem.ground.transform(wavenumber)
         D = self.rigidity(problem)[..., None]
         return c / (1 + D * wavenumber**4 * c)
 
-    def rayleigh_quotient(self, problem: Problem) -> Array:
+    def rayleigh_quotient(self, problem: PlanProblem) -> Array:
         return rayleigh_quotient(problem)
 
-    def solve(self, problem: Problem) -> Solution:
+    def solve(self, problem: PlanProblem) -> Solution:
         length = self.length(problem)
         solution = solve_spectral(problem, length)
         return replace(solution, values=solution.values | {"l": length})
 
-    def spectrum(self, problem: Problem, grid: Grid) -> Spectrum:
+    def spectrum(self, problem: PlanProblem, grid: Grid) -> Spectrum:
         wavenumber = wavenumbers_of(grid)
         D = self.rigidity(problem)[..., None]
         stiffness_ratio = D * problem.ground.transform(wavenumber)  # (case…, wavenumber)
         stiffness_ratio *= wavenumber**4
         ground_fraction = 1 / (1 + stiffness_ratio)
         plate_fraction = np.multiply(stiffness_ratio, ground_fraction, out=stiffness_ratio)
-        unsolvable = (ground_fraction < 0).any(axis=-1)  # 1 + D λ⁴ c has passed through zero
+        unsolvable = np.asarray((ground_fraction < 0).any(axis=-1))  # 1 + D λ⁴ c has changed sign
 
         # A ground that is rigid to short waves takes them straight from the load. Its fraction
         # tends to 1, so it is written as that constant minus the plate's.
@@ -156,7 +163,7 @@ class Plate(SpectralModel):
             truncation["mean"] = plate.upper_tail(0).error_bound
         return Spectrum({"plate": plate, "ground": ground}, aliased, truncation, error, unsolvable)
 
-    def terms(self, problem: Problem) -> dict[str, Term]:
+    def terms(self, problem: PlanProblem) -> dict[str, Term]:
         terms = {
             "w": Term("plate", -4),  # D w
             "p": Term("ground", 0),
@@ -171,7 +178,7 @@ class Plate(SpectralModel):
             terms["slope_y"] = Term("plate", -4, "y", stored=False)
         return terms
 
-    def fields(self, problem: Problem, terms: Mapping[str, Array]) -> dict[str, Array]:
+    def fields(self, problem: PlanProblem, terms: Mapping[str, Array]) -> dict[str, Array]:
         nu = self.nu_c[..., None]
         mean = (1 + nu) / 2 * terms["mean"]  # (M_x + M_y) / 2
         deviator = (1 - nu) * terms["deviator"]  # (M_x − M_y) / 2
@@ -190,7 +197,7 @@ class Plate(SpectralModel):
             "Q_y": terms["Q_y"],
         }
 
-    def measures(self, problem: Problem, terms: Mapping[str, Array]) -> dict[str, Array]:
+    def measures(self, problem: PlanProblem, terms: Mapping[str, Array]) -> dict[str, Array]:
         flexibility = self._flexibility(problem)[..., None]
         if "r" in problem.at:
             return {"distortion": flexibility * np.abs(terms["slope_x"])}
@@ -204,7 +211,7 @@ class Plate(SpectralModel):
             "distortion": flexibility * np.hypot(terms["slope_x"], terms["slope_y"]),
         }
 
-    def natural_units(self, problem: Problem, length: Array) -> dict[str, Array]:
+    def natural_units(self, problem: PlanProblem, length: Array) -> dict[str, Array]:
         units = {
             "w": length**2 * self._flexibility(problem),
             "p": length**-2,
@@ -216,6 +223,6 @@ class Plate(SpectralModel):
             output.name: units[output.limit] for output in self.outputs(problem) if output.limit
         }
 
-    def _flexibility(self, problem: Problem) -> Array:
+    def _flexibility(self, problem: PlanProblem) -> Array:
         """Return what turns D w into the deflection that is reported."""
         return np.ones(()) if self.scaled else 1 / self.rigidity(problem)

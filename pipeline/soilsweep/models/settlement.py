@@ -12,13 +12,13 @@ from typing import ClassVar
 import numpy as np
 
 from soilsweep.errors import ParameterError
-from soilsweep.models.base import Problem, Solution
+from soilsweep.models.base import Solution
 from soilsweep.models.spectral import stations
 from soilsweep.models.spectral.footprints import Footprints
 from soilsweep.models.spectral.influence import Term
 from soilsweep.models.spectral.jumps import force_under
 from soilsweep.models.spectral.kernel import Kernel, wavenumbers_of
-from soilsweep.models.spectral.loads import Point
+from soilsweep.models.spectral.loads import PlanProblem, Point
 from soilsweep.models.spectral.model import SpectralModel, Spectrum
 from soilsweep.models.spectral.rayleigh_quotient import rayleigh_quotient
 from soilsweep.models.spectral.solver import solve_spectral
@@ -50,31 +50,33 @@ class Settlement(SpectralModel):
         "The loads are flexible, and press without friction.",
     )
 
-    def check_problem(self, problem: Problem) -> None:
-        # A ground with outputs of its own works them out from the loads.
-        if not problem.loads and ("wavenumber" not in problem.at or problem.ground.outputs()):
+    def structure(self) -> None:
+        return None
+
+    def check_problem(self, problem: PlanProblem) -> None:
+        if not problem.loads and ("wavenumber" not in problem.at or problem.ground.adapts):
             message = "at least one load is needed. Allowed types: point, circle, rectangle"
             raise ParameterError("loads", None, message)
         super().check_problem(problem)
 
-    def outputs(self, problem: Problem) -> tuple[Output, ...]:
+    def outputs(self, problem: PlanProblem) -> tuple[Output, ...]:
         if "wavenumber" in problem.at:
             return (Output("c", "mm/kPa", "settlement under a pressure wave", peak=False),)
         return (Output("w", "mm", "settlement", limit="w", downward=True),)
 
-    def rayleigh_quotient(self, problem: Problem) -> Array:
+    def rayleigh_quotient(self, problem: PlanProblem) -> Array:
         return rayleigh_quotient(problem)
 
-    def ground_status(self, problem: Problem) -> Statuses:
-        status: Statuses = problem.ground.status()
+    def ground_status(self, problem: PlanProblem) -> Statuses:
+        status = problem.ground.status()
         unbounded = status == Status.UNBOUNDED_SETTLEMENT
         if not (unbounded.any() and _uses_green_function(problem)):
             return status
         # Beside a force the ground settles finitely, even if it does not under an area.
-        finite = np.isfinite(problem.ground.point_settlement(np.ones(1))[..., 0])
+        finite = np.isfinite(_green(problem, np.ones(1))[..., 0])
         return first_failure(np.where(unbounded & finite, Status.OK, status))
 
-    def solve(self, problem: Problem) -> Solution:
+    def solve(self, problem: PlanProblem) -> Solution:
         if "wavenumber" in problem.at:
             c = problem.ground.transform(problem.at["wavenumber"])
             return Solution({"c": c}, first_failure(), np.zeros(()))
@@ -82,11 +84,11 @@ class Settlement(SpectralModel):
             return _superposed(problem)
         return solve_spectral(problem, self.length(problem))
 
-    def length(self, problem: Problem) -> Array:
+    def length(self, problem: PlanProblem) -> Array:
         sizes = [size for load in problem.loads for size in load.sizes]
         return reduce(np.maximum, sizes) if sizes else np.ones(())
 
-    def finest_length(self, problem: Problem, length: Array) -> Array:
+    def finest_length(self, problem: PlanProblem, length: Array) -> Array:
         # Where c is a power of λ the ground has no length of its own, as a thin layer has.
         sizes = [float(size.min()) for load in problem.loads for size in load.sizes]
         smallest = min(sizes, default=1)
@@ -97,13 +99,13 @@ class Settlement(SpectralModel):
         feature_wavenumbers = np.where(curved & significant, wavenumber[1:-1], 0)
         return np.asarray(1 / feature_wavenumbers.max(axis=-1, initial=1 / smallest))
 
-    def local_response(self, problem: Problem) -> Array:
+    def local_response(self, problem: PlanProblem) -> Array:
         return _constant_part(problem.ground.transform(np.array([1e9, 1e17])))
 
-    def settlement_transform(self, problem: Problem, wavenumber: Array) -> Array:
+    def settlement_transform(self, problem: PlanProblem, wavenumber: Array) -> Array:
         return np.asarray(problem.ground.transform(wavenumber))
 
-    def spectrum(self, problem: Problem, grid: Grid) -> Spectrum:
+    def spectrum(self, problem: PlanProblem, grid: Grid) -> Spectrum:
         c = self.settlement_transform(problem, wavenumbers_of(grid))
         constant = _constant_part(c)
         kernel = Kernel(grid, c - constant[..., None], constant)
@@ -119,13 +121,13 @@ class Settlement(SpectralModel):
             unsolvable=np.zeros((), dtype=bool),
         )
 
-    def terms(self, problem: Problem) -> dict[str, Term]:
+    def terms(self, problem: PlanProblem) -> dict[str, Term]:
         return {"w": Term("c", 0)}
 
-    def fields(self, problem: Problem, terms: Mapping[str, Array]) -> dict[str, Array]:
+    def fields(self, problem: PlanProblem, terms: Mapping[str, Array]) -> dict[str, Array]:
         return dict(terms)
 
-    def natural_units(self, problem: Problem, length: Array) -> dict[str, Array]:
+    def natural_units(self, problem: PlanProblem, length: Array) -> dict[str, Array]:
         c = problem.ground.transform(1 / length[..., None])[..., 0]
         return {"w": np.abs(c) / (2 * np.pi * length**2)}
 
@@ -136,24 +138,30 @@ def _constant_part(c: Array) -> Array:
     return np.where(np.abs(last - before) <= 1e-9 * last, last, 0)
 
 
-def _uses_green_function(problem: Problem) -> bool:
+def _uses_green_function(problem: PlanProblem) -> bool:
     if "wavenumber" in problem.at or not all(isinstance(load, Point) for load in problem.loads):
         return False
     return problem.ground.point_settlement(np.ones(1)) is not None
 
 
-def _superposed(problem: Problem) -> Solution:
+def _green(problem: PlanProblem, r: Array) -> Array:
+    settlement = problem.ground.point_settlement(r)
+    assert settlement is not None
+    return settlement
+
+
+def _superposed(problem: PlanProblem) -> Solution:
     """Add up the ground's Green's function, which peaks under the forces."""
-    loads, green = problem.loads, problem.ground.point_settlement
+    loads = problem.loads
     requested = stations.requested(problem)
     points = stations.joined(loads, [requested, Footprints.of(loads).centre])
     w = np.zeros(())  # (case…, point)
     for load in loads:
         r = np.abs(Footprints.of([load]).offset(points))
-        w = w + load.force[..., None] * np.where(r > 0, green(r), 0)
+        w = w + load.force[..., None] * np.where(r > 0, _green(problem, r), 0)
     # Forces at one point are added first, since they may cancel where each alone is infinite.
     net_force = force_under(loads, points)
-    w = w + np.where(net_force == 0, 0, net_force * green(np.zeros(1)))
+    w = w + np.where(net_force == 0, 0, net_force * _green(problem, np.zeros(1)))
 
     least = sampled_extremum(w, points, -1)
     greatest = sampled_extremum(w, points, 1)

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from soilsweep.analysis.passes import verdict_table
-from soilsweep.analysis.summary import PULLING, SINGULAR, remarks
+from soilsweep.analysis.summary import noted
 from soilsweep.analysis.worst import governing
+from soilsweep.models.notes import SINGULAR
 from soilsweep.report.findings import Findings
 from soilsweep.report.infinite_peak import without_finite_peak
 from soilsweep.report.subsample import subsample_at
@@ -34,7 +35,7 @@ def answer(findings: Findings) -> dict[str, Any]:
         name, size = at_case.attrs["long_name"].removeprefix("peak "), amount_text(largest, unit)
         if np.isinf(largest):
             verdict = without_finite_peak(view, findings.criterion.removesuffix("_peak"))
-            found |= {"case": None, "explained": sentence_case(SINGULAR)}
+            found |= {"case": None, "explained": sentence_case(SINGULAR.text)}
         else:
             verdict = f"The largest {name} is {size}."
         return found | {"tone": "plain", "verdict": f"{verdict} No limits are set."}
@@ -92,12 +93,14 @@ def flagged(findings: Findings) -> list[dict[str, Any]]:
     view = findings.view
     counts: Counter[str] = Counter()
     examples: dict[str, list[str]] = {}
-    for batch in view.batches([*findings.peaks, "p_min"]):
+    sized = {note.text: note.least for note in view.model.notes if note.least}
+    for batch in view.batches([*findings.peaks, *sized.values()]):
         status = batch.data["status"].values
         masks = {
             REASONS[Status(code)]: status == code for code in np.unique(status) if code != Status.OK
         }
-        for reason, mask in (masks | remarks(batch.data)).items():
+        masks |= {note.text: mask for note, mask in noted(view, batch.data).items()}
+        for reason, mask in masks.items():
             counts[reason] += int(np.sum(mask))
             listed = examples.setdefault(reason, [])
             for place in np.argwhere(mask)[: _EXAMPLES - len(listed)]:
@@ -111,8 +114,9 @@ def flagged(findings: Findings) -> list[dict[str, Any]]:
                     )
                 )
     sizes = {}
-    if counts[PULLING] and (least := governing(view, "p_min", -1).value) < 0:
-        sizes[PULLING] = f" (down to {amount_text(least, view.unit('p_min'), 2)})"
+    for text, name in sized.items():
+        if counts[text] and (least := governing(view, name, -1).value) < 0:
+            sizes[text] = f" (down to {amount_text(least, view.unit(name), 2)})"
     return [
         {
             "reason": sentence_case(reason) + sizes.get(reason, ""),

@@ -38,7 +38,7 @@ def place_along(axis: Axis, coordinate: xr.DataArray) -> Array:
     if is_logarithmic(values):
         log_scale(axis, values)
     axis.set_label_text(axis_label(coordinate))
-    axis.set_inverted(isinstance(axis, YAxis) and coordinate.name in ("z", "depth"))
+    axis.set_inverted(isinstance(axis, YAxis) and coordinate.attrs.get("positive") == "down")
     return np.asarray(values)
 
 

@@ -81,7 +81,7 @@ def _station(coordinate: xr.DataArray) -> dict[str, Any]:
         "label": axis_label(coordinate),
         "values": values.tolist(),
         "log": is_logarithmic(values),
-        "down": coordinate.name == "z",
+        "down": coordinate.attrs.get("positive") == "down",
     }
 
 

@@ -28,7 +28,6 @@ _FEW_COMBINATIONS = 4
 _CHART_SECONDS = 10.0  # of new solves
 _SOLVES_A_CROSSING = 10
 _PASS_PROBABILITY = 0.95
-_DESIGN_VARIABLES = ("a", "thickness", "height", "width", "length", "EI")
 
 
 def write_figures(cube: Path, folder: Path) -> None:
@@ -64,14 +63,16 @@ def _profiles(findings: Findings, x: str) -> Named:
         yield "profiles_percentiles", profiles.percentile_profiles(draws, x)
     elif not ranked:
         yield "profiles", profiles.profiles(subsample_at(view, case, {x: _STATIONS}), x, None)
-    compared = [name for name in ranked if name in ("ground", "theory")]
-    if "theory" in ranked and len(ranked) > 1 and len(view.fields) == 1:
-        others = [name for name in ranked if name != "theory"][:3]
+    theories = [name for name in ranked if _declares(view, name, "exact")]
+    compared = [name for name in ranked if name == "ground" or name in theories]
+    if theories and len(ranked) > 1 and len(view.fields) == 1:
+        theory = theories[0]
+        others = [name for name in ranked if name != theory][:3]
         views = {
-            by: subsample_at(view, case, {x: _STATIONS, by: _LINES, "theory": _LINES})
+            by: subsample_at(view, case, {x: _STATIONS, by: _LINES, theory: _LINES})
             for by in others
         }
-        yield "profiles_between_theories", profiles.differences(views, x, "theory")
+        yield "profiles_between_theories", profiles.differences(views, x, theory)
     for by in dict.fromkeys([*compared, *ranked[:3]]):
         cases = _held_cases(findings, by)
         for number, held in enumerate(cases, 1):
@@ -160,6 +161,12 @@ def _design_axes(findings: Findings) -> list[str]:
     continuous = [name for name in findings.ranked if is_continuous(findings.view, name)]
     if findings.criterion != "utilisation" or not continuous:
         return []
-    continuous.sort(key=lambda name: name not in _DESIGN_VARIABLES)
+    continuous.sort(key=lambda name: not _declares(findings.view, name, "design"))
     compared = [name for name in findings.ranked if name == "ground"]
     return list(dict.fromkeys([continuous[0], *compared, *continuous, *findings.ranked]))
+
+
+def _declares(view: View, dimension: str, trait: str) -> bool:
+    """Return whether a dimension is a key whose declaration has this trait."""
+    parameter = view.study.parameters.get(dimension)
+    return parameter is not None and bool(getattr(parameter.declaration, trait, False))

@@ -29,7 +29,8 @@ class Findings:
         """The variable by which cases are ranked."""
         if "utilisation" in self.view.variables:
             return "utilisation"
-        return "w_peak" if "w_peak" in self.peaks else [*self.peaks, *self.view.fields][0]
+        settlements = [f"{o.name}_peak" for o in self.view.study.outputs if o.downward and o.peak]
+        return [*settlements, *self.peaks, *self.view.fields][0]
 
     @cached_property
     def governing(self) -> dict[str, int] | None:

@@ -13,7 +13,7 @@ def peak_panels(
     view: View, peaks: list[str], x: str, other: str | None, as_map: bool
 ) -> Figure | None:
     """Draw the size of each peak that is finite anywhere, or nothing if none is."""
-    scalars = [name for name in ("contact_length", "utilisation") if name in view.variables]
+    scalars = [name for name in (*view.model.reserves, "utilisation") if name in view.variables]
     data = view.load([*peaks, *scalars])
     for name in peaks:
         label = f"size of the {data[name].attrs['long_name']}"

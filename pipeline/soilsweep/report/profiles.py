@@ -56,7 +56,7 @@ def percentile_profiles(view: View, x: str) -> Figure:
     for axes, name in zip(panels, names, strict=True):
         frame = data[name].isel(sample=0, drop=True)
         draws, status = data[name].values, data["status"].broadcast_like(data[name]).values
-        found = percentiles_of(draws, status, (50, 5, 95), worse_side(name, draws, signed=True))
+        found = percentiles_of(draws, status, (50, 5, 95), worse_side(view, name, draws))
         median, *band = (frame.copy(data=part) for part in found)
         drawing.lines(axes, median, x, None, tuple(band))
     style.legend(figure)

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
+from soilsweep.grounds.base import ElasticGround
 from soilsweep.parameters import Array, Choice
 from soilsweep.study.evaluate import Block, evaluate
 from soilsweep.study.limits import Verdict, peak_name
@@ -116,7 +118,7 @@ def _of_grounds(pairs: Study, exact: str) -> str:
     """Word the difference in the ground's settlement under waves of pressure."""
     with np.errstate(all="ignore"):
         estimate, reference = (
-            pairs.problem((cases,)).ground.transform(_WAVENUMBERS).ravel()
+            cast(ElasticGround, pairs.problem((cases,)).ground).transform(_WAVENUMBERS).ravel()
             for cases in np.arange(pairs.cases).reshape(2, -1)
         )
     wave = _least_safe(estimate, reference)

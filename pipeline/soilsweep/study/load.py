@@ -39,7 +39,7 @@ def load_study(given: StudyLike) -> Study:
     return _Loader(*read_document(Path(given))).study()
 
 
-def accepted_grounds(model: type[Model]) -> list[str]:
+def accepted_grounds(model: type[Model[Any]]) -> list[str]:
     """Return the names of the grounds that a model goes with."""
     return [name for name in ground_names() if issubclass(ground_class(name), model.grounds)]
 

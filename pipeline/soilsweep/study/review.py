@@ -9,7 +9,7 @@ from soilsweep.errors import ParameterError
 from soilsweep.grounds import GROUNDS
 from soilsweep.grounds.base import ElasticGround
 from soilsweep.grounds.plugins import check_transform
-from soilsweep.models.base import Model, Problem, outputs_of, tolerance_of
+from soilsweep.models.base import AnyProblem, Model, outputs_of, tolerance_of
 from soilsweep.parameters import Output, Part
 from soilsweep.study import ceilings
 from soilsweep.study.source import Key, Source
@@ -47,7 +47,9 @@ def _is_swept(study: Study, name: str) -> bool:
     return name in study.parameters and study.parameters[name].dimension is not None
 
 
-def _checked(study: Study, box: Indices, source: Source) -> tuple[Problem, list[tuple[Part, Key]]]:
+def _checked(
+    study: Study, box: Indices, source: Source
+) -> tuple[AnyProblem, list[tuple[Part, Key]]]:
     built: list[tuple[Part, Key]] = []
     problem = study.problem(box, lambda part, key: built.append((part, key)))
     try:
@@ -65,7 +67,7 @@ def _checked(study: Study, box: Indices, source: Source) -> tuple[Problem, list[
     return problem, built
 
 
-def _check_fit(problem: Problem) -> None:
+def _check_fit(problem: AnyProblem) -> None:
     """Refuse a ground that needs what the model lacks, or that does not give what models need."""
     model, ground = problem.model, problem.ground
     if ground.adapts and type(model).rayleigh_quotient is Model.rayleigh_quotient:

@@ -55,7 +55,7 @@ def study_schema() -> Schema:
     )
 
 
-def _given_model(model: type[Model]) -> Schema:
+def _given_model(model: type[Model[Any]]) -> Schema:
     """Return the loads and stations of one model."""
     grounds = ", ".join(accepted_grounds(model)) or "no ground"
     stations = {name: _key(number) for names in model.stations for name, number in names.items()}

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from soilsweep.models.base import Problem
+from soilsweep.models.base import AnyProblem, Problem
 from soilsweep.parameters import TO_SOLVER, Array, Choice, Mask, Number, Output, Part
 from soilsweep.study.distributions import Distribution
 from soilsweep.study.parts import Template
@@ -120,7 +120,7 @@ class Study:
 
     def problem(
         self, indices: Indices, built: Callable[[Part, Key], None] | None = None
-    ) -> Problem:
+    ) -> AnyProblem:
         """Return the problem for cases that share their choices."""
         values: dict[str, Any] = {}
         for name, parameter in self.parameters.items():

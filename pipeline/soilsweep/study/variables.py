@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from soilsweep.parameters import Output
+from soilsweep.parameters import Number, Output
 from soilsweep.status import Status
 from soilsweep.study.limits import MEANINGS, Verdict
 from soilsweep.study.study import Parameter, Study, unit_label
@@ -63,6 +63,8 @@ def coordinates_of(study: Study) -> dict[str, Coordinate]:
     for name, parameter in {**study.parameters, **study.stations}.items():
         if parameter.dimension is not None:
             labels = {"units": parameter.unit, "long_name": parameter.declaration.meaning}
+            if isinstance(parameter.declaration, Number) and parameter.declaration.downward:
+                labels["positive"] = "down"
             coordinates[name] = Coordinate(parameter.dimension, _storable(parameter), labels)
     return coordinates
 

@@ -73,6 +73,8 @@ def open_checked(path: str | os.PathLike[str], chunks: Any = None) -> xr.Dataset
     )
     if opened.attrs["format_version"] == 1:
         _warn_of_short_peaks(cube, json.loads(opened.attrs["study"]))
+        for name in coordinates.keys() & {"z", "depth"}:  # which later formats mark themselves
+            coordinates[name].attrs["positive"] = "down"
     return xr.Dataset(variables, coordinates, opened.attrs)
 
 

@@ -5,16 +5,16 @@ from typing import cast
 import numpy as np
 
 from soilsweep.grounds.base import LocalGround
-from soilsweep.models.base import Problem, adapted
+from soilsweep.models.base import adapted
 from soilsweep.models.beam.layout import Layout
-from soilsweep.models.beam.parts import BeamParameters
+from soilsweep.models.beam.parts import BeamParameters, BeamProblem
 from soilsweep.models.beam.solution import FIELD_ROWS, FIELDS, field_factors
 from soilsweep.models.beam.solver import solutions
 from soilsweep.numerics.cases import where
 from soilsweep.parameters import Array, Mask
 
 
-def left_less_right(problem: Problem, name: str) -> Array:
+def left_less_right(problem: BeamProblem, name: str) -> Array:
     """Return the jump in M, Q or p (cases…, station). At an end of the beam there is none."""
     x, layout = problem.at["x"], Layout.of(problem, problem.shape)
     jump = np.zeros((len(layout.EI), len(x)))
@@ -39,7 +39,7 @@ def _coincides(x: Array, positions: Array, layout: Layout) -> Mask:
     return found
 
 
-def _reaction_may_jump(problem: Problem, layout: Layout, name: str) -> Mask:
+def _reaction_may_jump(problem: BeamProblem, layout: Layout, name: str) -> Mask:
     """Return the stations at which the ground itself may make this field jump."""
     x, ground, beam = problem.at["x"], problem.ground, cast(BeamParameters, problem.model)
     at_edges = _coincides(x, np.hstack([layout.void_start, layout.void_end]), layout)
@@ -58,7 +58,7 @@ def _reaction_may_jump(problem: Problem, layout: Layout, name: str) -> Mask:
     return at_edges if name == "Q" else nowhere
 
 
-def _solved_jumps(problem: Problem, name: str) -> Array:
+def _solved_jumps(problem: BeamProblem, name: str) -> Array:
     x, field = problem.at["x"], FIELDS.index(name)
     rows = (FIELD_ROWS[field],)
     jump = np.zeros((*problem.shape, len(x)))

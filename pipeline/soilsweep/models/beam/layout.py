@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Self, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from soilsweep.models.base import Problem
-from soilsweep.models.beam.parts import BeamParameters, LineLoad, MomentLoad, PointLoad
+from soilsweep.models.beam.parts import BeamParameters, BeamProblem, LineLoad, MomentLoad, PointLoad
 from soilsweep.numerics.rows import Rows, bounds, total, within
 from soilsweep.parameters import Array, Mask
 from soilsweep.status import Status, Statuses, first_failure, flag
@@ -18,7 +18,7 @@ from soilsweep.status import Status, Statuses, first_failure, flag
 RELATIVE_POSITION_TOLERANCE = 1e-11
 
 
-def as_columns(shape: tuple[int, ...], arrays: Sequence[Array]) -> Array:
+def as_columns(shape: tuple[int, ...], arrays: Sequence[ArrayLike]) -> Array:
     """Broadcast arrays to the cases' `shape`, and return them side by side as (case, array)."""
     table = np.empty((*shape, len(arrays)))
     for number, array in enumerate(arrays):
@@ -49,7 +49,7 @@ class Layout(Rows):
     gradient: Array
 
     @classmethod
-    def of(cls, problem: Problem, shape: tuple[int, ...]) -> Self:
+    def of(cls, problem: BeamProblem, shape: tuple[int, ...]) -> Self:
         """List the beams of a problem whose cases have this `shape`."""
         beam, zero = cast(BeamParameters, problem.model), np.zeros(())
         voids = [(void.x, void.a) for void in beam.voids]

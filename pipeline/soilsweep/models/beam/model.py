@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from soilsweep.errors import ParameterError
+from soilsweep.geometry import Box, Structure
 from soilsweep.grounds.base import ElasticGround, LocalGround
-from soilsweep.models.base import Model, Problem, Solution
+from soilsweep.models.base import Model, Solution
 from soilsweep.models.beam import solver
 from soilsweep.models.beam.checks import check_ground, check_loads, check_stations
 from soilsweep.models.beam.jumps import left_less_right
-from soilsweep.models.beam.parts import BeamParameters, LineLoad, MomentLoad, PointLoad
+from soilsweep.models.beam.parts import BeamParameters, BeamProblem, LineLoad, MomentLoad, PointLoad
+from soilsweep.models.notes import PULLING, SINGULAR
 from soilsweep.parameters import Array, Number, Output
 
 _OUTPUTS = (
@@ -33,7 +35,7 @@ _CONTACT = Output("contact_length", "m", "length in contact", field=False, scale
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Beam(BeamParameters, Model):
+class Beam(BeamParameters, Model[BeamProblem]):
     """A beam or strip footing, finite or infinite, which may bridge voids or lift off."""
 
     name: ClassVar[str] = "beam"
@@ -47,6 +49,15 @@ class Beam(BeamParameters, Model):
         "The contact has no friction, and the pressure is uniform across the beam's width.",
         "Where the ground can make the pressure infinite, its peak is a mean over a short window.",
     )
+    notes = (SINGULAR, PULLING)
+    reserves = ("contact_length",)
+    indicators = ("edge_pulls",)
+
+    def structure(self) -> Structure:
+        voids = [Box.centred(void.x.item(), 2 * void.a.item()) for void in self.voids]
+        return Structure(
+            Box.centred(0, self.length.item()), (Box.centred(0, 2 * self.a.item()), *voids)
+        )
 
     def check(self) -> None:
         section = [key for key in ("height", "E_c") if getattr(self, key) is not None]
@@ -55,29 +66,29 @@ class Beam(BeamParameters, Model):
         if self.EI is None and len(section) < 2 and not self.scaled:
             raise ParameterError(self, None, "give the beam's EI, or its height and E_c")
 
-    def check_problem(self, problem: Problem) -> None:
+    def check_problem(self, problem: BeamProblem) -> None:
         check_ground(self, problem.ground)
         check_loads(self, problem.loads)
         check_stations(self, problem.at["x"])
 
-    def outputs(self, problem: Problem) -> tuple[Output, ...]:
+    def outputs(self, problem: BeamProblem) -> tuple[Output, ...]:
         return _OUTPUTS if self.tension else (*_OUTPUTS, _CONTACT)
 
-    def tolerance(self, problem: Problem) -> float:
+    def tolerance(self, problem: BeamProblem) -> float:
         return 1e-8 if isinstance(problem.ground, LocalGround) else 1e-4
 
-    def seconds_per_case(self, problem: Problem) -> float:
+    def seconds_per_case(self, problem: BeamProblem) -> float:
         features = max(1, (len(problem.loads) + 2 * len(self.voids)) / 3)
         if not isinstance(problem.ground, LocalGround):
             return features * (1.5e-2 if self.tension else 1e-1)
-        iterations = 10 if problem.ground.outputs() else 1
+        iterations = 10 if problem.ground.adapts else 1
         return features * iterations * (2e-5 if self.tension else 2e-3)
 
-    def rayleigh_quotient(self, problem: Problem) -> Array:
+    def rayleigh_quotient(self, problem: BeamProblem) -> Array:
         return solver.rayleigh_quotient(problem)
 
-    def solve(self, problem: Problem) -> Solution:
+    def solve(self, problem: BeamProblem) -> Solution:
         return solver.solve(problem)
 
-    def jumps(self, problem: Problem, name: str) -> list[Array]:
+    def jumps(self, problem: BeamProblem, name: str) -> list[Array]:
         return [left_less_right(problem, name)] if name in ("M", "Q", "p") else []

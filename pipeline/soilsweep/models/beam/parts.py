@@ -6,6 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 
+from soilsweep.geometry import Box, Footprint
+from soilsweep.grounds.base import ElasticGround
+from soilsweep.models.base import Load, Problem
 from soilsweep.parameters import Array, Items, Part, choice, declare, number
 
 
@@ -22,7 +25,13 @@ class BeamParameters(Part):
     """The beam's own keys."""
 
     EI: Array | None = number(
-        "kN*m^2", "bending stiffness", None, above=0, plausible=(1e-2, 1e10), physical_only=True
+        "kN*m^2",
+        "bending stiffness",
+        None,
+        above=0,
+        plausible=(1e-2, 1e10),
+        physical_only=True,
+        design=True,
     )
     height: Array | None = number(
         "m",
@@ -31,6 +40,7 @@ class BeamParameters(Part):
         above=0,
         plausible=(0.005, 20),
         physical_only=True,
+        design=True,
     )
     E_c: Array | None = number(
         "MPa", "the beam's Young's modulus", None, above=0, plausible=(500, 5e5), physical_only=True
@@ -42,9 +52,12 @@ class BeamParameters(Part):
         plausible=(0.02, 50),
         physical_only=True,
         scaled_default=1,
+        design=True,
     )
-    length: Array = number("m", "length, centred on x = 0", math.inf, above=0, infinite=True)
-    a: Array = number("m", "half-length of a void at x = 0", 0, at_least=0)
+    length: Array = number(
+        "m", "length, centred on x = 0", math.inf, above=0, infinite=True, design=True
+    )
+    a: Array = number("m", "half-length of a void at x = 0", 0, at_least=0, design=True)
     voids: tuple[Void, ...] = declare(Items(Void, "void", "more voids, which may overlap"), ())
     void_edge: str = choice(
         ("cut", "smooth"),
@@ -73,7 +86,7 @@ class BeamParameters(Part):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class PointLoad(Part):
+class PointLoad(Load):
     """A force, positive downward."""
 
     name: ClassVar[str] = "point"
@@ -81,9 +94,12 @@ class PointLoad(Part):
     P: Array = number("kN", "force", scaled_default=1, scaled_unit="P")
     x: Array = number("m", "place of the force", 0)
 
+    def footprint(self) -> Footprint:
+        return Footprint(Box.centred(self.x.item(), 0), self.P.item())
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class MomentLoad(Part):
+class MomentLoad(Load):
     """A moment, positive when it presses the side of greater x down."""
 
     name: ClassVar[str] = "moment"
@@ -91,9 +107,12 @@ class MomentLoad(Part):
     M: Array = number("kN*m", "applied moment", scaled_unit="P/β")
     x: Array = number("m", "place of the moment", 0)
 
+    def footprint(self) -> Footprint:
+        return Footprint(Box.centred(self.x.item(), 0), couple=self.M.item())
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class LineLoad(Part):
+class LineLoad(Load):
     """A load along the beam or a part of it, uniform or varying linearly."""
 
     name: ClassVar[str] = "line"
@@ -119,3 +138,11 @@ class LineLoad(Part):
         start, end = self.extent(length)
         rate = np.where(end > start, (self.q_end - self.q) / (end - start), 0)
         return np.where(np.isinf(end - start) & (self.q_end != self.q), np.nan, rate)
+
+    def footprint(self) -> Footprint:
+        start, end = self.extent(np.array(np.inf))
+        ends = self.q.item(), (self.q if self.q_end is None else self.q_end).item()
+        return Footprint(Box(start.item(), end.item()), lambda x: np.linspace(*ends, len(x)))
+
+
+BeamProblem = Problem[ElasticGround, PointLoad | MomentLoad | LineLoad]

@@ -7,10 +7,10 @@ from typing import cast
 import numpy as np
 
 from soilsweep.grounds.base import LocalGround
-from soilsweep.models.base import Extremes, Problem, Solution
+from soilsweep.models.base import Extremes, Solution
 from soilsweep.models.beam.continuum.solver import solve_on_continuum
 from soilsweep.models.beam.layout import Layout, as_columns
-from soilsweep.models.beam.parts import BeamParameters
+from soilsweep.models.beam.parts import BeamParameters, BeamProblem
 from soilsweep.models.beam.results import postprocess
 from soilsweep.models.beam.solution import FIELDS, BeamSolution
 from soilsweep.models.beam.springs.exact import ExactSolution
@@ -22,7 +22,7 @@ from soilsweep.parameters import Array
 from soilsweep.status import Statuses, first_failure
 
 
-def solve(problem: Problem) -> Solution:
+def solve(problem: BeamProblem) -> Solution:
     """Solve every case that has an answer."""
     beam = cast(BeamParameters, problem.model)
     shape, x = problem.shape, problem.at["x"]
@@ -52,7 +52,7 @@ def solve(problem: Problem) -> Solution:
     )
 
 
-def rayleigh_quotient(problem: Problem) -> Array:
+def rayleigh_quotient(problem: BeamProblem) -> Array:
     """Return ∫w′² / ∫w² on local ground: zero, not NaN, where the beam has its own status."""
     quotient = np.zeros(math.prod(problem.shape))
     for cases, solution in solutions(problem, np.empty(quotient.shape, dtype=np.int8)):
@@ -60,7 +60,7 @@ def rayleigh_quotient(problem: Problem) -> Array:
     return quotient.reshape(problem.shape)
 
 
-def solutions(problem: Problem, status: Statuses) -> Iterator[tuple[Index, BeamSolution]]:
+def solutions(problem: BeamProblem, status: Statuses) -> Iterator[tuple[Index, BeamSolution]]:
     """Fill in `status`, and yield the solved beams in groups, with their cases' flat indices."""
     beam = cast(BeamParameters, problem.model)
     indices = np.arange(math.prod(problem.shape)).reshape(problem.shape)
@@ -79,7 +79,7 @@ def solutions(problem: Problem, status: Statuses) -> Iterator[tuple[Index, BeamS
             yield cases[rows], solution
 
 
-def _batches(problem: Problem) -> Iterator[Region]:
+def _batches(problem: BeamProblem) -> Iterator[Region]:
     """Return boxes of cases that are small enough to solve together."""
     shape = problem.shape
     if isinstance(problem.ground, LocalGround):

@@ -13,10 +13,12 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from soilsweep.errors import ParameterError
+from soilsweep.geometry import Box, Footprint
 from soilsweep.grounds.material import Roots
+from soilsweep.models.base import Load
 from soilsweep.models.half_plane import potentials
 from soilsweep.models.half_plane.potentials import Pair
-from soilsweep.parameters import Array, Part, number
+from soilsweep.parameters import Array, number
 
 _PLAUSIBLE_STRESS = (-1e5, 1e5)
 
@@ -44,7 +46,7 @@ def offset(x: Array, origin: Array) -> Array:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class SurfaceLoad(Part):
+class SurfaceLoad(Load):
     """A normal and a tangential load with one potential for both."""
 
     components: ClassVar[tuple[str, str]] = ("q", "tau")
@@ -79,6 +81,11 @@ class SurfaceLoad(Part):
         """Return what `potential` leaves out."""
         return ()
 
+    def footprint(self) -> Footprint:
+        normal, tangential = (np.asarray(each).item() for each in self.amplitudes())
+        start, end = self.span()
+        return Footprint(Box(start.item(), end.item()), normal, tangential)
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Sine(SurfaceLoad):
@@ -103,6 +110,10 @@ class Sine(SurfaceLoad):
         wavenumber = np.pi / self.L
         even, odd = potentials.wave(roots, wavenumber * x, wavenumber * z)
         return Pair(even / wavenumber, odd / wavenumber) if displacement else Pair(even, odd)
+
+    def footprint(self) -> Footprint:
+        q = 0 if self.q is None else self.q.item()
+        return Footprint(Box(), lambda x: q * np.sin(np.pi * x / self.L.item()))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -9,28 +9,33 @@ import numpy as np
 from soilsweep.errors import ParameterError
 from soilsweep.grounds.base import Ground
 from soilsweep.grounds.halfspace import HalfSpace
-from soilsweep.models.base import Extremes, Model, Problem, Solution, least_governs
+from soilsweep.models.base import Extremes, Load, Model, Problem, Solution, least_governs
 from soilsweep.models.half_plane.extremes import POINTS_PER_LOAD, search
 from soilsweep.models.half_plane.fields import DISPLACEMENTS, STRESSES, Fields, Section
-from soilsweep.models.half_plane.loads import Line, Sine, Strip, default_datum, offset
+from soilsweep.models.half_plane.loads import Line, Sine, Strip, SurfaceLoad, default_datum, offset
 from soilsweep.numerics.cases import tiles, within
 from soilsweep.numerics.maximize_2d import Points
 from soilsweep.numerics.peaks import Extremum, sampled_extremum
-from soilsweep.parameters import Array, Number, Output, Part, choice, number
+from soilsweep.parameters import Array, Number, Output, choice, number
 from soilsweep.status import Status, flag
 
 _POINTS_PER_TILE = 60_000
 
+HalfPlaneProblem = Problem[HalfSpace, SurfaceLoad]
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class HalfPlane(Model):
+class HalfPlane(Model[HalfPlaneProblem]):
     """Stresses and displacements in the ground under long loads on its surface."""
 
     name: ClassVar[str] = "half_plane"
     grounds: ClassVar[tuple[type[Ground], ...]] = (HalfSpace,)
-    load_types: ClassVar[tuple[type[Part], ...]] = (Sine, Strip, Line)
+    load_types: ClassVar[tuple[type[Load], ...]] = (Sine, Strip, Line)
     stations: ClassVar[tuple[Mapping[str, Number], ...]] = (
-        {"x": Number("m", "horizontal position"), "z": Number("m", "depth", at_least=0)},
+        {
+            "x": Number("m", "horizontal position"),
+            "z": Number("m", "depth", at_least=0, downward=True),
+        },
     )
     assumptions: ClassVar[tuple[str, ...]] = (
         "The loads are flexible, act on the surface and are the same in every cross-section.",
@@ -50,7 +55,10 @@ class HalfPlane(Model):
         None,
     )
 
-    def check_problem(self, problem: Problem) -> None:
+    def structure(self) -> None:
+        return None
+
+    def check_problem(self, problem: HalfPlaneProblem) -> None:
         ground = problem.ground
         if ground.depth.any():
             raise ParameterError(
@@ -64,7 +72,7 @@ class HalfPlane(Model):
                 ground, "kernel", "a half_plane needs elastic constants, not a kernel: remove it"
             )
 
-    def outputs(self, problem: Problem) -> tuple[Output, ...]:
+    def outputs(self, problem: HalfPlaneProblem) -> tuple[Output, ...]:
         return (
             Output("u", "mm", "horizontal displacement"),
             Output("w", "mm", "settlement", limit="w", downward=True),
@@ -73,11 +81,11 @@ class HalfPlane(Model):
             Output("tau_xz", "kPa", "shear stress"),
         )
 
-    def seconds_per_case(self, problem: Problem) -> float:
+    def seconds_per_case(self, problem: HalfPlaneProblem) -> float:
         loads, stations = len(problem.loads), problem.at["x"].size * problem.at["z"].size
         return loads * (5e-4 * loads + 4e-7 * stations)
 
-    def solve(self, problem: Problem) -> Solution:
+    def solve(self, problem: HalfPlaneProblem) -> Solution:
         section = self._section(problem)
         x, z = problem.at["x"], problem.at["z"]
         values, extremes = {}, {}
@@ -96,7 +104,7 @@ class HalfPlane(Model):
         status = flag(np.isinf(datum_displacement).any(axis=(-2, -1)), Status.NO_SOLUTION)
         return Solution(values, status, error, extremes)
 
-    def jumps(self, problem: Problem, name: str) -> list[Array]:
+    def jumps(self, problem: HalfPlaneProblem, name: str) -> list[Array]:
         x, z = problem.at["x"], problem.at["z"]
         displacement = name in DISPLACEMENTS
         row = (DISPLACEMENTS if displacement else STRESSES).index(name)
@@ -119,7 +127,7 @@ class HalfPlane(Model):
             jumps.append(jump[..., None] * (z == 0))
         return jumps
 
-    def _section(self, problem: Problem) -> Section:
+    def _section(self, problem: HalfPlaneProblem) -> Section:
         ground = problem.ground
         b11, b13, b33, b55 = ground.compliances
         if self.plane == "stress":

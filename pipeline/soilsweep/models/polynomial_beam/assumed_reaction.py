@@ -11,9 +11,11 @@ import numpy as np
 from numpy.polynomial.polynomial import polyint
 
 from soilsweep.errors import ParameterError
+from soilsweep.geometry import Box, Footprint, Structure
 from soilsweep.grounds.active_layer import ActiveLayer
 from soilsweep.grounds.base import Ground
-from soilsweep.models.base import Model, Problem, Solution
+from soilsweep.models.base import Load, Model, Problem, Solution
+from soilsweep.models.notes import PULLING, SINGULAR
 from soilsweep.models.polynomial_beam.fields import (
     DISTORTION,
     END_TOLERANCE,
@@ -22,7 +24,7 @@ from soilsweep.models.polynomial_beam.fields import (
     UniformLine,
     check_stations,
 )
-from soilsweep.parameters import Array, Number, Output, Part, number
+from soilsweep.parameters import Array, Number, Output, number
 from soilsweep.status import Status, first_failure, flag
 
 # Each shape is EI w on the right half of a beam of half-length 1, as powers of ξ = x.
@@ -61,7 +63,7 @@ def _mirrored(shape: Array) -> Array:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Force(Part):
+class Force(Load):
     """A force at mid-length or, as the only load, at an end."""
 
     name: ClassVar[str] = "point"
@@ -69,14 +71,20 @@ class Force(Part):
     P: Array = number("kN", "downward force")
     x: Array = number("m", "position: 0, or half of the length to either side", 0)
 
+    def footprint(self) -> Footprint:
+        return Footprint(Box.centred(self.x.item(), 0), self.P.item())
+
+
+ReactionProblem = Problem[ActiveLayer, UniformLine | Force]
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class AssumedReaction(Model):
+class AssumedReaction(Model[ReactionProblem]):
     """A beam whose soil reaction is assumed: part uniform, and the rest triangular."""
 
     name: ClassVar[str] = "assumed_reaction"
     grounds: ClassVar[tuple[type[Ground], ...]] = (ActiveLayer,)
-    load_types: ClassVar[tuple[type[Part], ...]] = (UniformLine, Force)
+    load_types: ClassVar[tuple[type[Load], ...]] = (UniformLine, Force)
     stations: ClassVar[tuple[Mapping[str, Number], ...]] = (
         {"x": Number("m", "distance from mid-length")},
     )
@@ -87,15 +95,21 @@ class AssumedReaction(Model):
         "M and Q are carried by the beam and the active layer together.",
         "Under a force at an end, the results hold only if the far end is held down by hold_down.",
     )
+    notes = (SINGULAR, PULLING)
 
-    length: Array = number("m", "whole length of the beam", above=0, plausible=(0.1, 500))
-    EI: Array = number("kN*m^2", "bending stiffness of the beam alone", above=0)
-    width: Array = number("m", "width of the beam", above=0, plausible=(0.01, 50))
+    length: Array = number(
+        "m", "whole length of the beam", above=0, plausible=(0.1, 500), design=True
+    )
+    EI: Array = number("kN*m^2", "bending stiffness of the beam alone", above=0, design=True)
+    width: Array = number("m", "width of the beam", above=0, plausible=(0.01, 50), design=True)
     k: Array = number(
-        "1", "share of uniform reaction: 1 is uniform, 0 triangular", at_least=0, at_most=1
+        "1", "fraction of uniform reaction: 1 is uniform, 0 triangular", at_least=0, at_most=1
     )
 
-    def check_problem(self, problem: Problem) -> None:
+    def structure(self) -> Structure:
+        return Structure(Box.centred(0, self.length.item()))
+
+    def check_problem(self, problem: ReactionProblem) -> None:
         halves = np.unique(self.length) / 2
         check_stations(problem.at["x"], -halves[-1], halves[-1])
         for force in (load for load in problem.loads if isinstance(load, Force)):
@@ -114,7 +128,7 @@ class AssumedReaction(Model):
                     force, "x", "a force at an end must be the only load: its w has another datum"
                 )
 
-    def outputs(self, problem: Problem) -> tuple[Output, ...]:
+    def outputs(self, problem: ReactionProblem) -> tuple[Output, ...]:
         return (
             replace(FIELDS[0], long_name="deflection by bending"),
             *FIELDS[1:],
@@ -123,13 +137,13 @@ class AssumedReaction(Model):
             Output("hold_down", "kN", "downward force needed at the far end", field=False),
         )
 
-    def jumps(self, problem: Problem, name: str) -> list[Array]:
+    def jumps(self, problem: ReactionProblem, name: str) -> list[Array]:
         forces = [load.P * (load.x == 0) for load in problem.loads if isinstance(load, Force)]
         if name != "Q" or not forces:
             return []
         return [sum(forces[1:], forces[0])[..., None] * (problem.at["x"] == 0)]
 
-    def solve(self, problem: Problem) -> Solution:
+    def solve(self, problem: ReactionProblem) -> Solution:
         l, k = self.length / 2, self.k
         EI = self.EI + problem.ground.bending_stiffness(self.length, self.width)
         q = central = left = right = np.zeros_like(l)

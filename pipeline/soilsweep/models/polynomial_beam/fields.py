@@ -7,8 +7,9 @@ import numpy as np
 from numpy.polynomial.polynomial import polyder, polyval
 
 from soilsweep.errors import ParameterError
-from soilsweep.models.base import Extremes, least_governs
-from soilsweep.parameters import Array, Output, Part, number
+from soilsweep.geometry import Box, Footprint
+from soilsweep.models.base import Extremes, Load, least_governs
+from soilsweep.parameters import Array, Output, number
 
 FIELDS = (
     Output("w", "mm", "deflection", limit="w", downward=True),
@@ -24,12 +25,15 @@ _BISECTIONS = 30
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class UniformLine(Part):
+class UniformLine(Load):
     """A uniform load along the whole beam."""
 
     name: ClassVar[str] = "line"
 
     q: Array = number("kN/m", "downward load on each metre of the beam")
+
+    def footprint(self) -> Footprint:
+        return Footprint(Box(), self.q.item())
 
 
 def check_stations(x: Array, start: float, end: float) -> None:

@@ -11,8 +11,10 @@ import numpy as np
 from numpy.polynomial.polynomial import polyder, polyval, polyvander
 
 from soilsweep.errors import ParameterError
+from soilsweep.geometry import Box, Structure
 from soilsweep.grounds.base import Ground
-from soilsweep.models.base import Model, Problem, Solution
+from soilsweep.models.base import Load, Model, Problem, Solution
+from soilsweep.models.notes import PULLING, SINGULAR
 from soilsweep.models.polynomial_beam.assumed_reaction import uniform_load_shape
 from soilsweep.models.polynomial_beam.fields import (
     DISTORTION,
@@ -21,7 +23,7 @@ from soilsweep.models.polynomial_beam.fields import (
     UniformLine,
     check_stations,
 )
-from soilsweep.parameters import Array, Choice, Number, Output, Part, Table, declare, number
+from soilsweep.parameters import Array, Choice, Number, Output, Table, declare, number
 from soilsweep.status import Status, first_failure, flag
 
 _EI_SOIL = Output("EI_soil", "kN*m^2", "bending stiffness of the soil", field=False)
@@ -55,14 +57,17 @@ def _sag(coefficients: Array) -> Array:
     return np.asarray(-coefficients[2::2].sum(axis=0))
 
 
+MeasuredProblem = Problem[Ground, UniformLine]
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
-class MeasuredBeam(Model):
+class MeasuredBeam(Model[MeasuredProblem]):
     """Slope, moment, shear and reaction of a beam, from a polynomial through levelling readings."""
 
     name: ClassVar[str] = "measured_beam"
     grounds: ClassVar[tuple[type[Ground], ...]] = ()
     ground_optional: ClassVar[bool] = True
-    load_types: ClassVar[tuple[type[Part], ...]] = (UniformLine,)
+    load_types: ClassVar[tuple[type[Load], ...]] = (UniformLine,)
     loads_optional: ClassVar[bool] = True
     stations: ClassVar[tuple[Mapping[str, Number], ...]] = (
         {"x": Number("m", "position, measured as in the readings")},
@@ -74,6 +79,7 @@ class MeasuredBeam(Model):
         "M, Q and p are those of the beam alone, with its own EI. Peaks and limits use the fitted "
         "curve, not its band.",
     )
+    notes = (SINGULAR, PULLING)
 
     readings: Mapping[str, Array] = declare(
         Table(
@@ -84,12 +90,19 @@ class MeasuredBeam(Model):
             "levelling readings, from one end of the beam to the other",
         )
     )
-    EI: Array = number("kN*m^2", "bending stiffness of the beam alone", above=0)
-    width: Array = number("m", "width of the beam", above=0, plausible=(0.01, 50))
+    EI: Array = number("kN*m^2", "bending stiffness of the beam alone", above=0, design=True)
+    width: Array = number("m", "width of the beam", above=0, plausible=(0.01, 50), design=True)
     degree: int = declare(Choice(tuple(range(4, 13)), "degree of the fitted polynomial"), 6)
     k: Array | None = number(
-        "1", "assumed share of uniform reaction, which gives EI_soil", None, at_least=0, at_most=1
+        "1",
+        "assumed fraction of uniform reaction, which gives EI_soil",
+        None,
+        at_least=0,
+        at_most=1,
     )
+
+    def structure(self) -> Structure:
+        return Structure(Box(self.readings["x"].min(), self.readings["x"].max()))
 
     def check(self) -> None:
         x, degree = self.readings["x"], self.degree
@@ -102,12 +115,12 @@ class MeasuredBeam(Model):
                 f"and a fit with confidence bands needs at least {degree + 2} at {degree + 1}",
             )
 
-    def check_problem(self, problem: Problem) -> None:
+    def check_problem(self, problem: MeasuredProblem) -> None:
         check_stations(problem.at["x"], self.readings["x"].min(), self.readings["x"].max())
         if self.k is not None and not problem.loads:
             raise ParameterError(self, "k", "k gives EI_soil only under a line load: add one")
 
-    def outputs(self, problem: Problem) -> tuple[Output, ...]:
+    def outputs(self, problem: MeasuredProblem) -> tuple[Output, ...]:
         banded = FIELDS if self.k is None else (*FIELDS, _EI_SOIL)
         bands = (
             replace(
@@ -122,10 +135,10 @@ class MeasuredBeam(Model):
         )
         return (*banded, DISTORTION, *bands)
 
-    def seconds_per_case(self, problem: Problem) -> float:
+    def seconds_per_case(self, problem: MeasuredProblem) -> float:
         return 2e-6 + 1e-7 * problem.at["x"].size
 
-    def solve(self, problem: Problem) -> Solution:
+    def solve(self, problem: MeasuredProblem) -> Solution:
         x = self.readings["x"]
         one = np.ones((1,) * len(problem.shape))  # gives a number the axes of the cases
         centre, l = (x.max() + x.min()) / 2, (x.max() - x.min()) / 2

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from soilsweep.models.base import Problem
 from soilsweep.models.spectral import stations
 from soilsweep.models.spectral.influence import Influence
+from soilsweep.models.spectral.loads import PlanProblem
 from soilsweep.models.spectral.model import Spectrum, model_of
 from soilsweep.models.spectral.plane_search import PlaneSearch
 from soilsweep.models.spectral.radial_search import RadialSearch
@@ -44,7 +44,7 @@ _PLANE_CASES = 32  # in a tile, each of which is evaluated wherever any of them 
 class Discretisation:
     """The grid and the matrices for some geometries, which all of their cases use."""
 
-    def __init__(self, problem: Problem, length: Array, level: int) -> None:
+    def __init__(self, problem: PlanProblem, length: Array, level: int) -> None:
         model = model_of(problem)
         self.problem, self.length = problem, length
         self.terms = model.terms(problem)
@@ -93,7 +93,7 @@ class Discretisation:
         return results
 
     def _fields(
-        self, problem: Problem, spectrum: Spectrum, cut: Selector
+        self, problem: PlanProblem, spectrum: Spectrum, cut: Selector
     ) -> tuple[dict[str, Array], dict[str, Array]]:
         """Return the fields at the stations, and each term's error bound there or at a sample."""
         errors = self.at_samples.error_bounds(spectrum.aliasing, cut)
@@ -110,7 +110,7 @@ class Discretisation:
         return fields, errors
 
     def _extrema(
-        self, problem: Problem, spectrum: Spectrum, cut: Selector, scales: Mapping[str, Scale]
+        self, problem: PlanProblem, spectrum: Spectrum, cut: Selector, scales: Mapping[str, Scale]
     ) -> dict[ExtremumKey, Extremum]:
         """Return the minimum and maximum of each field, and the maximum of each other measure."""
         model, search = model_of(problem), self.search
@@ -151,7 +151,7 @@ class Discretisation:
         return Influence(self.grid, self.problem.loads, points, stored)
 
 
-def _search_for(problem: Problem, length: Array, level: int) -> RadialSearch | PlaneSearch:
+def _search_for(problem: PlanProblem, length: Array, level: int) -> RadialSearch | PlaneSearch:
     model = model_of(problem)
     shortest, longest = length_range(length)
     nearest_peak, farthest_peak = model.peak_distances

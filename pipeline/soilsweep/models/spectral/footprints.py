@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from soilsweep.models.spectral.loads import Load
+from soilsweep.models.spectral.loads import PlanLoad
 from soilsweep.models.spectral.stations import Points, geometry_shape
 from soilsweep.numerics.outlines import signed_distance
 from soilsweep.parameters import Array, Mask, Part
@@ -26,7 +26,7 @@ class Footprints(Part):
     radius: Array
 
     @classmethod
-    def of(cls, loads: Sequence[Load]) -> Self:
+    def of(cls, loads: Sequence[PlanLoad]) -> Self:
         """List the loads along a last axis, after the axes of their geometries."""
         table = np.zeros((5, *geometry_shape(loads), len(loads)))
         for number, load in enumerate(loads):

@@ -14,7 +14,7 @@ import numpy as np
 
 from soilsweep.models.spectral.footprints import Footprints
 from soilsweep.models.spectral.kernel import Kernel
-from soilsweep.models.spectral.loads import Load, gross_force
+from soilsweep.models.spectral.loads import PlanLoad, gross_force
 from soilsweep.models.spectral.quadrature import (
     BESSEL_FORMS,
     Operator,
@@ -45,12 +45,12 @@ class Term(NamedTuple):
 class LoadGroup(NamedTuple):
     """Loads whose effect is proportional to one array of forces."""
 
-    loads: Sequence[Load]
+    loads: Sequence[PlanLoad]
     weights: Array  # (geometry…, load)
     force: Array | None  # None if the weights are the forces
 
 
-def by_force(loads: Sequence[Load]) -> list[LoadGroup]:
+def by_force(loads: Sequence[PlanLoad]) -> list[LoadGroup]:
     """Return a group for each load whose force varies within a geometry, and one for the rest."""
     shape = geometry_shape(loads)
     groups, fixed = [], []
@@ -82,7 +82,7 @@ class Influence:
     """
 
     def __init__(
-        self, grid: Grid, loads: Sequence[Load], points: Points, terms: Mapping[str, Term]
+        self, grid: Grid, loads: Sequence[PlanLoad], points: Points, terms: Mapping[str, Term]
     ) -> None:
         self.terms = terms
         self.count = points.shape[-1]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from soilsweep.models.spectral.footprints import Footprints
-from soilsweep.models.spectral.loads import EDGE_OFFSET, Load, gross_force
+from soilsweep.models.spectral.loads import EDGE_OFFSET, PlanLoad, gross_force
 from soilsweep.models.spectral.stations import Points
 from soilsweep.numerics.cases import net_of
 from soilsweep.parameters import Array
@@ -13,7 +13,7 @@ from soilsweep.parameters import Array
 _DIAGONALS = (1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j)
 
 
-def force_under(loads: Sequence[Load], points: Points) -> Array:
+def force_under(loads: Sequence[PlanLoad], points: Points) -> Array:
     """Return the net point force that each of the points lies exactly under."""
     total = np.zeros(())
     for load in loads:
@@ -23,7 +23,7 @@ def force_under(loads: Sequence[Load], points: Points) -> Array:
     return net_of(total, gross_force(loads)[..., None])
 
 
-def pressure_steps(loads: Sequence[Load], points: Points) -> list[Array]:
+def pressure_steps(loads: Sequence[PlanLoad], points: Points) -> list[Array]:
     """Return how much greater the pressure is just beside the points, along each diagonal."""
     steps = dict.fromkeys(_DIAGONALS, np.zeros(()))
     for load in loads:

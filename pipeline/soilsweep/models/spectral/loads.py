@@ -7,7 +7,10 @@ from typing import ClassVar
 import numpy as np
 
 from soilsweep.errors import ParameterError
-from soilsweep.parameters import Array, Part, number
+from soilsweep.geometry import Box, Footprint
+from soilsweep.grounds.base import ElasticGround
+from soilsweep.models.base import Load, Problem
+from soilsweep.parameters import Array, number
 
 EDGE_OFFSET = 1e-10  # the fraction of a load's size that puts a point on one side of its edge
 
@@ -16,7 +19,7 @@ _PLAUSIBLE_SIZE = (1e-3, 200)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Load(Part):
+class PlanLoad(Load):
     """Any load on a plane."""
 
     x: Array = number("m", "x of the load's centre", 0)
@@ -36,9 +39,16 @@ class Load(Part):
         """Half of each side, and the radius: zero for those that the load does not have."""
         return 0, 0, 0
 
+    def footprint(self) -> Footprint:
+        half_x, half_y, radius = (np.asarray(size).item() for size in self.half_sizes)
+        box = Box.centred(
+            self.x.item(), 2 * (half_x + radius), self.y.item(), 2 * (half_y + radius)
+        )
+        return Footprint(box, self.force.item(), round=radius > 0)
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Point(Load):
+class Point(PlanLoad):
     """A force at a point. The moment under it is infinite: a real column is a circle."""
 
     name: ClassVar[str] = "point"
@@ -50,7 +60,7 @@ class Point(Load):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Patch(Load):
+class Patch(PlanLoad):
     """A uniform pressure over an area."""
 
     P: Array | None = number(
@@ -115,8 +125,9 @@ class Rectangle(Patch):
 
 
 LOADS = (Point, Circle, Rectangle)
+PlanProblem = Problem[ElasticGround, PlanLoad]
 
 
-def gross_force(loads: Sequence[Load]) -> Array:
+def gross_force(loads: Sequence[PlanLoad]) -> Array:
     """Return the sum of the forces' absolute values, which is no less if they cancel."""
     return sum((np.abs(load.force) for load in loads), np.zeros(()))

@@ -1,6 +1,7 @@
 """The interface between a model on a plane and the Hankel transform solver."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
@@ -9,17 +10,17 @@ import numpy as np
 
 from soilsweep.errors import ParameterError
 from soilsweep.grounds.base import ElasticGround, Ground, LocalGround
-from soilsweep.models.base import Model, Problem
+from soilsweep.models.base import Load, Model
 from soilsweep.models.spectral.footprints import Footprints
 from soilsweep.models.spectral.influence import Term
 from soilsweep.models.spectral.jumps import force_under, pressure_steps
 from soilsweep.models.spectral.kernel import Kernel
-from soilsweep.models.spectral.loads import LOADS, Rectangle
+from soilsweep.models.spectral.loads import LOADS, PlanProblem, Rectangle
 from soilsweep.models.spectral.plane_samples import Resolution
 from soilsweep.models.spectral.search_cost import distances_summed
 from soilsweep.models.spectral.stations import geometry_shape, requested
 from soilsweep.numerics.hankel import Grid
-from soilsweep.parameters import Array, Mask, Part
+from soilsweep.parameters import Array, Mask
 
 _MANY_LOADS = 4  # from which their layout, and not just their number, sets the cost
 
@@ -35,17 +36,17 @@ class Spectrum(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class SpectralModel(Model):
+class SpectralModel(Model[PlanProblem]):
     """A model whose fields are the loads' transform times a kernel."""
 
     grounds: ClassVar[tuple[type[Ground], ...]] = (ElasticGround,)
-    load_types: ClassVar[tuple[type[Part], ...]] = LOADS
+    load_types: ClassVar[tuple[type[Load], ...]] = LOADS
     band: ClassVar[tuple[float, float]]  # the wavenumbers to sample, times `length`
     peak_distances: ClassVar[tuple[float, float]]  # from a load: least and most, over `length`
     local_field: ClassVar[str]  # the one that may jump at the edge of a load
     odd_fields: ClassVar[tuple[str, ...]] = ()  # which change sign across a point force
 
-    def check_problem(self, problem: Problem) -> None:
+    def check_problem(self, problem: PlanProblem) -> None:
         if isinstance(problem.ground, LocalGround):
             problem.ground.springs()  # refuses keys that only a beam gives meaning to
         if "r" not in problem.at:
@@ -55,7 +56,7 @@ class SpectralModel(Model):
                 message = "r needs points and circles centred on the origin; give x and y instead"
                 raise ParameterError("at", "r", message)
 
-    def seconds_per_case(self, problem: Problem) -> float:
+    def seconds_per_case(self, problem: PlanProblem) -> float:
         stations = math.prod(map(len, problem.at.values()))
         loads = len(problem.loads)
         ground: float = problem.ground.seconds_per_case
@@ -68,13 +69,13 @@ class SpectralModel(Model):
             per_geometry = 1.5e-5 * (stations + 50) * loads
             per_case = 7e-6 + 1e-7 * stations + ground
             return per_case + geometries / cases * per_geometry
-        search = self._search_seconds(problem) * (3 if problem.ground.outputs() else 1)
+        search = self._search_seconds(problem) * (3 if problem.ground.adapts else 1)
         per_case = search / 5 + 2e-7 * stations + ground
         per_block = 4 / 5 * search + (2e-5 + 2e-6 * loads) * stations
         cases_in_block = max(1, min(cases / geometries, 0.5 / per_case))
         return per_case + per_block / cases_in_block
 
-    def _search_seconds(self, problem: Problem) -> float:
+    def _search_seconds(self, problem: PlanProblem) -> float:
         """Return the cost of one case's peaks on a plan."""
         if len(problem.loads) < _MANY_LOADS:
             return 0.05 + 0.025 * len(problem.loads)
@@ -91,7 +92,7 @@ class SpectralModel(Model):
         sums = per_distance * distances_summed(resolution)
         return 0.1 + 0.004 * len(problem.loads) + float(f"{sums:.2g}")
 
-    def jumps(self, problem: Problem, name: str) -> list[Array]:
+    def jumps(self, problem: PlanProblem, name: str) -> list[Array]:
         if name != self.local_field and name not in self.odd_fields:
             return []
         points = requested(problem)
@@ -106,44 +107,44 @@ class SpectralModel(Model):
         shape = (*problem.shape, *map(len, problem.at.values()))
         return [np.broadcast_to(jump, flat_shape).reshape(shape) for jump in jumps]
 
-    def length(self, problem: Problem) -> Array:
+    @abstractmethod
+    def length(self, problem: PlanProblem) -> Array:
         """Return the length over which the fields vary."""
-        raise NotImplementedError
 
-    def finest_length(self, problem: Problem, length: Array) -> Array:
+    def finest_length(self, problem: PlanProblem, length: Array) -> Array:
         """Return the shortest length over which the fields vary beside a straight edge."""
         return length
 
-    def local_response(self, problem: Problem) -> Array:
+    @abstractmethod
+    def local_response(self, problem: PlanProblem) -> Array:
         """Return the part of `local_field` that acts only under a pressure of 1, and so jumps."""
-        raise NotImplementedError
 
-    def settlement_transform(self, problem: Problem, wavenumber: Array) -> Array:
+    @abstractmethod
+    def settlement_transform(self, problem: PlanProblem, wavenumber: Array) -> Array:
         """Return the settlement under a pressure wave of 1 kPa."""
-        raise NotImplementedError
 
-    def spectrum(self, problem: Problem, grid: Grid) -> Spectrum:
+    @abstractmethod
+    def spectrum(self, problem: PlanProblem, grid: Grid) -> Spectrum:
         """Sample the kernels."""
-        raise NotImplementedError
 
-    def terms(self, problem: Problem) -> dict[str, Term]:
+    @abstractmethod
+    def terms(self, problem: PlanProblem) -> dict[str, Term]:
         """Return the integrals that the fields are made of."""
-        raise NotImplementedError
 
-    def fields(self, problem: Problem, terms: Mapping[str, Array]) -> dict[str, Array]:
+    @abstractmethod
+    def fields(self, problem: PlanProblem, terms: Mapping[str, Array]) -> dict[str, Array]:
         """Combine terms (case…, point) into fields."""
-        raise NotImplementedError
 
-    def measures(self, problem: Problem, terms: Mapping[str, Array]) -> dict[str, Array]:
+    def measures(self, problem: PlanProblem, terms: Mapping[str, Array]) -> dict[str, Array]:
         """Combine terms into magnitudes, of which only the greatest is reported."""
         return {}
 
-    def natural_units(self, problem: Problem, length: Array) -> dict[str, Array]:
+    @abstractmethod
+    def natural_units(self, problem: PlanProblem, length: Array) -> dict[str, Array]:
         """Return each field's and measure's size under a force of 1."""
-        raise NotImplementedError
 
 
-def model_of(problem: Problem) -> SpectralModel:
+def model_of(problem: PlanProblem) -> SpectralModel:
     """Return the problem's model, whose numbers are those of the problem's cases."""
     assert isinstance(problem.model, SpectralModel)
     return problem.model

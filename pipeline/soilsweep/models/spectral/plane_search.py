@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from soilsweep.models.spectral.footprints import Footprints
-from soilsweep.models.spectral.loads import Load
+from soilsweep.models.spectral.loads import PlanLoad
 from soilsweep.models.spectral.outline_samples import path_samples
 from soilsweep.models.spectral.plane_samples import Resolution, plane_samples
 from soilsweep.models.spectral.stations import Points
@@ -78,7 +78,7 @@ class PlaneSearch:
     `points` lists the samples on the paths first, and then the others.
     """
 
-    def __init__(self, loads: Sequence[Load], finest: float, reach: float, jumps: bool) -> None:
+    def __init__(self, loads: Sequence[PlanLoad], finest: float, reach: float, jumps: bool) -> None:
         """With `jumps`, a field may differ on the two sides of an outline."""
         footprints = Footprints.of(loads).map(np.ravel)
         resolution = Resolution(footprints, finest)

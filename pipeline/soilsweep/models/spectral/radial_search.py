@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from soilsweep.models.spectral.loads import EDGE_OFFSET, Load
+from soilsweep.models.spectral.loads import EDGE_OFFSET, PlanLoad
 from soilsweep.models.spectral.stations import Points, joined
 from soilsweep.numerics.interpolation import lagrange
 from soilsweep.numerics.peaks import (
@@ -34,7 +34,7 @@ class RadialSearch:
     """Samples that resolve the fields from `near` an edge out to `far`, and then thin out."""
 
     def __init__(
-        self, loads: Sequence[Load], near: float, far: float, level: int, jumps: bool
+        self, loads: Sequence[PlanLoad], near: float, far: float, level: int, jumps: bool
     ) -> None:
         """With `jumps`, a field may be infinite on a force and have a finite limit beside it."""
         near, far = near / 6**level, far * 4**level

@@ -13,7 +13,7 @@ import numpy as np
 from soilsweep.models.spectral.footprints import Footprints
 from soilsweep.models.spectral.influence import Term, by_force
 from soilsweep.models.spectral.kernel import Kernel
-from soilsweep.models.spectral.loads import Load
+from soilsweep.models.spectral.loads import PlanLoad
 from soilsweep.models.spectral.quadrature import (
     BESSEL_FORMS,
     Distances,
@@ -37,7 +37,7 @@ class RadialTables:
     def __init__(
         self,
         kernels: Mapping[str, Kernel],
-        loads: Sequence[Load],
+        loads: Sequence[PlanLoad],
         terms: Mapping[str, Term],
         nearest: float,
     ) -> None:

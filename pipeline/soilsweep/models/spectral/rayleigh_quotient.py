@@ -10,12 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from soilsweep.models.base import Problem
 from soilsweep.models.spectral import stations
 from soilsweep.models.spectral.footprints import Footprints
 from soilsweep.models.spectral.influence import Influence, Term
 from soilsweep.models.spectral.kernel import Kernel, wavenumbers_of
-from soilsweep.models.spectral.loads import Load, gross_force
+from soilsweep.models.spectral.loads import PlanLoad, PlanProblem, gross_force
 from soilsweep.models.spectral.model import model_of
 from soilsweep.models.spectral.outline_samples import outline_segments
 from soilsweep.models.spectral.plane_samples import Resolution
@@ -46,7 +45,7 @@ class _FluxRule(NamedTuple):
     inward: Points  # the inward normal, times the point's length of outline over the area
 
 
-def rayleigh_quotient(problem: Problem) -> Array:
+def rayleigh_quotient(problem: PlanProblem) -> Array:
     """Return the quotient for each case, in 1/m²; zero where the loads cancel."""
     quotient = np.empty(problem.shape)
     for region in stations.by_geometry(problem, 1000 if "r" in problem.at else 1):
@@ -54,7 +53,7 @@ def rayleigh_quotient(problem: Problem) -> Array:
     return quotient
 
 
-def _for_one_geometry(problem: Problem) -> Array:
+def _for_one_geometry(problem: PlanProblem) -> Array:
     quotient = np.empty(problem.shape)
     integrals = _WorkIntegrals(problem)
     grid = integrals.grid
@@ -76,7 +75,7 @@ def _for_one_geometry(problem: Problem) -> Array:
 class _WorkIntegrals:
     """The work of a problem's loads, for any of its cases."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: PlanProblem) -> None:
         loads = problem.loads
         length = model_of(problem).length(problem)
         footprints = Footprints.of(loads)
@@ -93,7 +92,7 @@ class _WorkIntegrals:
             self.on_axis = Influence(self.grid, loads, self.rule.points, _SLOPES)
 
     def work(
-        self, kernels: Mapping[str, Kernel], loads: Sequence[Load], cut: Selector
+        self, kernels: Mapping[str, Kernel], loads: Sequence[PlanLoad], cut: Selector
     ) -> dict[str, Array]:
         """Return both integrals for the cases that `cut` picks, which have these `loads`."""
         force = np.stack(np.broadcast_arrays(*(load.force for load in loads)), axis=-1)

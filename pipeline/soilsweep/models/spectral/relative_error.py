@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from soilsweep.models.base import Problem
-from soilsweep.models.spectral.loads import Load, gross_force
+from soilsweep.models.spectral.loads import PlanLoad, PlanProblem, gross_force
 from soilsweep.models.spectral.model import Spectrum, model_of
 from soilsweep.numerics.peaks import Extremum, ExtremumKey
 from soilsweep.parameters import Array
@@ -31,7 +30,9 @@ class Scale(NamedTuple):
         return np.where(self.natural == 0, 0, (error_bound + search_error) / peak)
 
 
-def scales_of(loads: Sequence[Load], length: Array, units: Mapping[str, Array]) -> dict[str, Scale]:
+def scales_of(
+    loads: Sequence[PlanLoad], length: Array, units: Mapping[str, Array]
+) -> dict[str, Scale]:
     """Return each field's scale, given its size under a force of 1. Loads' signs do not count."""
     # Of a wide load, only the part within about one `length` acts on any point.
     nearby_force = np.zeros(())
@@ -47,7 +48,7 @@ def scales_of(loads: Sequence[Load], length: Array, units: Mapping[str, Array]) 
 
 
 def relative_error(
-    problem: Problem,
+    problem: PlanProblem,
     spectrum: Spectrum,
     aliasing_errors: Mapping[str, Array],
     extrema: Mapping[ExtremumKey, Extremum],

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from soilsweep.models.base import Problem, Solution, tolerance_of
+from soilsweep.models.base import Solution, tolerance_of
 from soilsweep.models.spectral import stations
 from soilsweep.models.spectral.discretisation import POINTS_AT_ONCE, Discretisation, Results
+from soilsweep.models.spectral.loads import PlanProblem
 from soilsweep.numerics.cases import where, within
 from soilsweep.numerics.peaks import Extremum
 from soilsweep.parameters import Array
@@ -14,7 +15,7 @@ _LEVELS = 6  # of refinement, counting the first grid
 _SAMPLES_PER_LOAD = 50  # roughly, in a search along the radius
 
 
-def solve_spectral(problem: Problem, length: Array) -> Solution:
+def solve_spectral(problem: PlanProblem, length: Array) -> Solution:
     """Return the fields that the model declares, and the greatest value of each other measure.
 
     `length` is each case's length over which the fields vary.
@@ -35,21 +36,21 @@ def solve_spectral(problem: Problem, length: Array) -> Solution:
     return _solution(problem, results)
 
 
-def _empty_fields(problem: Problem) -> Results:
+def _empty_fields(problem: PlanProblem) -> Results:
     names = [output.name for output in problem.model.outputs(problem) if output.field]
     # One allocation for all fields takes far fewer page faults than one for each.
     fields = np.empty((len(names), *problem.shape, len(stations.requested(problem))))
     return dict(zip(names, fields, strict=True))
 
 
-def _geometries_at_once(problem: Problem) -> int:
+def _geometries_at_once(problem: PlanProblem) -> int:
     if "r" not in problem.at:
         return 1
     points = len(problem.at["r"]) + _SAMPLES_PER_LOAD * len(problem.loads)
     return max(1, POINTS_AT_ONCE // points)
 
 
-def _refine(problem: Problem, length: Array, results: Results, target: float) -> None:
+def _refine(problem: PlanProblem, length: Array, results: Results, target: float) -> None:
     """Solve the cases whose error is above `target` on finer grids, and overwrite their results."""
     for level in range(1, _LEVELS):
         failing = (results["error"] > target) & ~results["unsolvable"]
@@ -63,7 +64,7 @@ def _refine(problem: Problem, length: Array, results: Results, target: float) ->
             results[key][failing] = values
 
 
-def _solution(problem: Problem, results: Results) -> Solution:
+def _solution(problem: PlanProblem, results: Results) -> Solution:
     shape = (*problem.shape, *map(len, problem.at.values()))
     values, extremes = {}, {}
     for output in problem.model.outputs(problem):

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from soilsweep.models.base import Extremes, Problem, least_governs
-from soilsweep.models.spectral.loads import Load
+from soilsweep.models.base import Extremes, least_governs
+from soilsweep.models.spectral.loads import PlanLoad, PlanProblem
 from soilsweep.numerics.cases import Region, tiles
 from soilsweep.numerics.peaks import Extremum
 from soilsweep.parameters import Number
@@ -19,14 +19,14 @@ RADIAL = {"r": Number("m", "distance from the centre", at_least=0)}
 CARTESIAN = {"x": Number("m", "position along x"), "y": Number("m", "position along y")}
 
 
-def requested(problem: Problem) -> Points:
+def requested(problem: PlanProblem) -> Points:
     """Return the stations of `at`, flat."""
     if "r" in problem.at:
         return problem.at["r"] + 0j
     return (problem.at["x"][:, None] + 1j * problem.at["y"]).ravel()
 
 
-def extremes(problem: Problem, least: Extremum, greatest: Extremum) -> Extremes:
+def extremes(problem: PlanProblem, least: Extremum, greatest: Extremum) -> Extremes:
     """Return a field's extremes, given that far away it tends to zero."""
     low, high = np.minimum(least.value, 0), np.maximum(greatest.value, 0)
     negative = least_governs(low, high)
@@ -37,13 +37,13 @@ def extremes(problem: Problem, least: Extremum, greatest: Extremum) -> Extremes:
     return Extremes(low, high, {"x": place.real, "y": place.imag}, negative)
 
 
-def geometry_shape(loads: Sequence[Load]) -> tuple[int, ...]:
+def geometry_shape(loads: Sequence[PlanLoad]) -> tuple[int, ...]:
     """Return the shape of the cases whose loads differ in place or size."""
     arrays = [array for load in loads for array in (load.x, load.y, *load.sizes)]
     return np.broadcast_shapes(*(array.shape for array in arrays))
 
 
-def by_geometry(problem: Problem, limit: int) -> Iterator[Region]:
+def by_geometry(problem: PlanProblem, limit: int) -> Iterator[Region]:
     """Split the cases into boxes of at most `limit` geometries."""
     geometry = geometry_shape(problem.loads)
     for tile in tiles(geometry, limit):
@@ -52,7 +52,7 @@ def by_geometry(problem: Problem, limit: int) -> Iterator[Region]:
         )
 
 
-def with_all_geometries(problem: Problem, limit: int) -> Iterator[Region]:
+def with_all_geometries(problem: PlanProblem, limit: int) -> Iterator[Region]:
     """Split the cases into boxes of about `limit`, each of which has every geometry."""
     geometry = geometry_shape(problem.loads)
     others = tuple(1 if size > 1 else n for n, size in zip(problem.shape, geometry, strict=True))
@@ -63,7 +63,7 @@ def with_all_geometries(problem: Problem, limit: int) -> Iterator[Region]:
         )
 
 
-def joined(loads: Sequence[Load], pieces: Sequence[NDArray[Any]]) -> NDArray[Any]:
+def joined(loads: Sequence[PlanLoad], pieces: Sequence[NDArray[Any]]) -> NDArray[Any]:
     """Put lists of points end to end, as (geometry…, point)."""
     shape = geometry_shape(loads)
     return np.concatenate([np.broadcast_to(p, (*shape, p.shape[-1])) for p in pieces], axis=-1)

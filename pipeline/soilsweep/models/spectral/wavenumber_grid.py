@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from soilsweep.models.base import Problem
 from soilsweep.models.spectral.footprints import Footprints
+from soilsweep.models.spectral.loads import PlanProblem
 from soilsweep.models.spectral.model import model_of
 from soilsweep.models.spectral.stations import Points
 from soilsweep.numerics.hankel import Grid
@@ -14,7 +14,7 @@ _RADIAL_STEP = 0.14  # in ln λ
 _PLANE_STEP = 0.11  # a search costs far more than the finer grid that saves repeating it
 
 
-def grid_for(problem: Problem, length: Array, points: Points, level: int) -> Grid:
+def grid_for(problem: PlanProblem, length: Array, points: Points, level: int) -> Grid:
     """Return wavenumbers that span the cases' lengths, the loads, and the distances to `points`.
 
     Each `level` of refinement halves the step, and widens the band tenfold each way.
@@ -39,7 +39,7 @@ def grid_for(problem: Problem, length: Array, points: Points, level: int) -> Gri
     return Grid.covering(max(lowest, 1e-30), min(highest, 1e22), step)
 
 
-def finest_length(problem: Problem, length: Array) -> float:
+def finest_length(problem: PlanProblem, length: Array) -> float:
     """Return the shortest length over which any case's fields vary beside a straight edge."""
     shortest, _ = length_range(model_of(problem).finest_length(problem, length))
     return min(shortest, shortest_cutoff(problem))
@@ -54,7 +54,7 @@ def length_range(length: Array) -> tuple[float, float]:
     return shortest, longest
 
 
-def shortest_cutoff(problem: Problem) -> float:
+def shortest_cutoff(problem: PlanProblem) -> float:
     """Return the least of the ground's cutoff lengths; inf if it has none."""
     lengths = problem.ground.cutoff_length()
     return max(float(lengths.min(where=lengths > 0, initial=np.inf)), 1e-14)

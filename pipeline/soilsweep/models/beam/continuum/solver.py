@@ -5,19 +5,18 @@ from typing import cast
 
 import numpy as np
 
-from soilsweep.models.base import Problem
 from soilsweep.models.beam.continuum.compliance import Compliance
 from soilsweep.models.beam.continuum.elements import GalerkinSolution
 from soilsweep.models.beam.continuum.problem import ContactProblem
 from soilsweep.models.beam.continuum.refinement import solve_to_tolerance
 from soilsweep.models.beam.layout import Layout, as_columns
-from soilsweep.models.beam.parts import BeamParameters
+from soilsweep.models.beam.parts import BeamParameters, BeamProblem
 from soilsweep.numerics.rows import Index
 from soilsweep.status import Status, Statuses, first_failure, flag
 
 
 def solve_on_continuum(
-    problem: Problem, shape: tuple[int, ...], layout: Layout, status: Statuses
+    problem: BeamProblem, shape: tuple[int, ...], layout: Layout, status: Statuses
 ) -> tuple[Statuses, Iterator[tuple[Index, GalerkinSolution]]]:
     """Return `status` with this ground's own failures, and the other cases' solutions in groups."""
     beam = cast(BeamParameters, problem.model)

@@ -9,9 +9,9 @@ from typing import Self, cast
 
 import numpy as np
 
-from soilsweep.models.base import Problem
+from soilsweep.grounds.base import LocalGround
 from soilsweep.models.beam.layout import Layout, as_columns
-from soilsweep.models.beam.parts import BeamParameters
+from soilsweep.models.beam.parts import BeamParameters, BeamProblem
 from soilsweep.models.beam.springs.basis import decay_rates
 from soilsweep.numerics.peaks import pick
 from soilsweep.numerics.rows import Rows, count_below
@@ -33,11 +33,11 @@ class Foundation(Rows):
     beyond_ends: bool  # the shear layer goes on past the beam
 
     @classmethod
-    def of(cls, problem: Problem, shape: tuple[int, ...], layout: Layout) -> Self:
+    def of(cls, problem: BeamProblem, shape: tuple[int, ...], layout: Layout) -> Self:
         """List the foundations of a problem whose cases have this `shape`."""
-        beam = cast(BeamParameters, problem.model)
+        beam, ground = cast(BeamParameters, problem.model), cast(LocalGround, problem.ground)
         rigidity_per_width = beam.rigidity() / beam.width
-        k_s, G_p = problem.ground.springs(rigidity_per_width)
+        k_s, G_p = ground.springs(rigidity_per_width)
         kappa = as_columns(shape, [k_s / rigidity_per_width])
         g = as_columns(shape, [G_p / rigidity_per_width])
         _, slow = decay_rates(g, kappa)
@@ -48,7 +48,7 @@ class Foundation(Rows):
             left_end=left_end,
             right_end=right_end,
             smooth_edges=beam.void_edge == "smooth",
-            beyond_ends=problem.ground.continues_past_ends,
+            beyond_ends=ground.continues_past_ends,
         )
 
     @cached_property

@@ -5,9 +5,8 @@ from typing import cast
 
 import numpy as np
 
-from soilsweep.models.base import Problem
 from soilsweep.models.beam.layout import Layout
-from soilsweep.models.beam.parts import BeamParameters
+from soilsweep.models.beam.parts import BeamParameters, BeamProblem
 from soilsweep.models.beam.springs.assembly import solve_with_contact
 from soilsweep.models.beam.springs.contact import Contact
 from soilsweep.models.beam.springs.exact import ExactSolution
@@ -18,7 +17,7 @@ from soilsweep.status import Status, Statuses
 
 
 def solve_on_springs(
-    problem: Problem, shape: tuple[int, ...], layout: Layout, status: Statuses
+    problem: BeamProblem, shape: tuple[int, ...], layout: Layout, status: Statuses
 ) -> Iterator[tuple[Index, ExactSolution]]:
     """Yield the solutions of the cases whose status is OK, in groups, with their rows."""
     foundation = Foundation.of(problem, shape, layout)
