@@ -36,18 +36,18 @@ def plate(c, r, radius, nu_c, rigid_beyond=None):
         q, compliance = load_transform(k, radius), c(k)
         ground = 1 / (1 + k**4 * compliance)
         w = q * compliance * ground
-        # Whichever share dies away is integrated; the load itself is known in closed form.
-        share = -(k**4) * w if rigid_beyond else q * ground
+        # Whichever fraction dies away is integrated; the load itself is known in closed form.
+        fraction = -(k**4) * w if rigid_beyond else q * ground
         zero = j0(k * r)
         return (
             w * k * zero,
-            share * k * zero,
+            fraction * k * zero,
             w * k**3 * zero,
             w * k**3 * jv(2, k * r),
-            share * j1(k * r),
+            fraction * j1(k * r),
         )
 
-    panels = 12_000 if rigid_beyond else 600  # where c dies away, the shares have a sharp shoulder
+    panels = 12_000 if rigid_beyond else 600  # where c dies away, the fractions have a shoulder
     w, p, mean, deviator, reaction = integral(integrand, r, radius, rigid_beyond or 0, panels)
     if rigid_beyond:
         p += np.heaviside(radius - r, 0.5) / (np.pi * radius**2) if radius else 0
@@ -102,10 +102,10 @@ def modes(k_E, nu, G_z):
 def surface_load(depth, k_E, nu, G_z=None):
     """Return the scaled c(λ) at a depth below a load on the surface. The roots must differ."""
     rates, vectors = modes(k_E, nu, G_z)
-    shares = np.linalg.solve(vectors[2:, :2], [0, -1]) * vectors[1, :2]
-    shares /= shares.sum()
+    fractions = np.linalg.solve(vectors[2:, :2], [0, -1]) * vectors[1, :2]
+    fractions /= fractions.sum()
     return lambda k: (
-        sum(a * np.exp(s * k * depth) for a, s in zip(shares, rates[:2], strict=True)).real / k
+        sum(a * np.exp(s * k * depth) for a, s in zip(fractions, rates[:2], strict=True)).real / k
     )
 
 

@@ -41,9 +41,9 @@ def cut_at(layers, depth):
     above, below = [], []
     for layer in layers:
         thickness = mp.mpf(layer.get("thickness", mp.inf))
-        share = min(max(depth, 0), thickness)
-        above += [(layer, share)] if share else []
-        below += [(layer, thickness - share)] if thickness > share else []
+        upper = min(max(depth, 0), thickness)
+        above += [(layer, upper)] if upper else []
+        below += [(layer, thickness - upper)] if thickness > upper else []
         depth -= thickness
     return above + below, len(above)
 

@@ -10,15 +10,15 @@ from soilsweep.status import Status
 
 L, WIDTH, EI = 8, 1.5, 2e5
 l = L / 2
-SHARES = np.array([0, 0.35, 1])
-K = SHARES[:, None]
+FRACTIONS = np.array([0, 0.35, 1])
+K = FRACTIONS[:, None]
 LINE = {"type": "line", "q": 120}
 CENTRAL = {"type": "point", "P": 600}
 AT_END = {"type": "point", "P": 600, "x": -l}
 
 
 def solve(loads, x, ground=None, **model):
-    keys = {"length": L, "EI": EI, "width": WIDTH, "k": SHARES.tolist()} | model
+    keys = {"length": L, "EI": EI, "width": WIDTH, "k": FRACTIONS.tolist()} | model
     return soilsweep.solve(
         {
             "model": {"type": "assumed_reaction", **keys},
@@ -33,7 +33,7 @@ def test_uniform_load_gives_formulas_7_and_8():
     s = np.linspace(0, l, 9)
     cube = solve([LINE], s - l)
     assert_allclose(
-        cube.w[:, -1], 1e3 * 7 / 120 * 120 * l**4 * (1 - SHARES) / EI, rtol=0, atol=1e-11
+        cube.w[:, -1], 1e3 * 7 / 120 * 120 * l**4 * (1 - FRACTIONS) / EI, rtol=0, atol=1e-11
     )
     assert_allclose(cube.M, 120 * s**2 / (6 * l) * (1 - K) * (3 * l - 2 * s), rtol=0, atol=1e-9)
     assert_allclose(cube.Q, 120 * s / l * (1 - K) * (l - s), rtol=0, atol=1e-9)

@@ -76,6 +76,9 @@ def test_snakemakes_flags(tmp_path, checkout):
     assert "update pending" in checkout("--summary")
     assert stamps(results) == before
 
+    checkout("--until", "publish")
+    assert "beam" not in (results / "index.html").read_text()
+
     saved(springs(k_s=80), tmp_path / "other.yaml")
     saved({"studies": ["other.yaml"], "out": "elsewhere"}, tmp_path / "mine.yaml")
     checkout("--configfile", "mine.yaml", "--until", "publish")

@@ -104,9 +104,8 @@ def _create(
 def _manifest_so_far(plan: Plan, blocks: Blocks) -> Manifest:
     """Return all of the manifest but what the blocks' receipts will add."""
     study = plan.study
-    grids = {
-        v.name: [*blocks.grid, *[1] * (len(study.stations) * v.field)] for v in variables_of(study)
-    }
+    of_field = [*blocks.grid, *[1] * len(study.stations)]
+    grids = {v.name: of_field if v.field else list(blocks.grid) for v in variables_of(study)}
     chunks = {
         name: _stored_checksum(plan.draft / chunk_key(name, [0])) for name in coordinates_of(study)
     }

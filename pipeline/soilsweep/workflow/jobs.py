@@ -9,6 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from soilsweep.errors import UserError
+from soilsweep.report.index import index_is_ours, write_index
 from soilsweep.startup import collect_less, interrupt_once
 from soilsweep.sweep.manifest import refuse_foreign_cube, require_manifest
 from soilsweep.sweep.plan import Plan, read_plan
@@ -63,6 +64,8 @@ def publish_job(folder: Path, output: Path, path: str) -> None:
         seal(plan)
         for rule in OUTPUTS:  # they describe the cube that is about to go
             Record(folder, rule).replace(say)
+        if index_is_ours(folder.parent):  # and so does its line there
+            write_index(folder.parent)
         publish(plan)
     (folder / CUBE_DONE).write_text(plan.key, encoding="ascii")
 
@@ -97,16 +100,15 @@ def say(message: str) -> None:
 
 def run_job(output: Path, rule: str, *words: str) -> None:
     if rule == "index":
-        from soilsweep.report.index import write_index
-
         return write_index(output.parent)
     if rule == "audit":
         from soilsweep.audit import write_audit
 
         return print(*write_audit(output.parent), sep="\n")
-    in_work = rule in ("plan", "solve")  # whose outputs are in OUT/.soilsweep/STUDY/KEY
-    out, study = output.absolute().parents[3 if in_work else 1], output.parts[-3 if in_work else -2]
-    folder = out / name_of(study)
+    if rule in ("plan", "solve"):  # OUT/.soilsweep/STUDY/KEY/…
+        folder = output.absolute().parents[3] / name_of(output.parts[-3])
+    else:
+        folder = output.absolute().parents[1] / name_of(output.parts[-2])
     if rule in ("plan", "publish") and locks.HELD not in os.environ:
         with locks.run_lock(folder):  # a module's `onstart` has not been called
             pass
