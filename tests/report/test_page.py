@@ -60,7 +60,7 @@ def test_controls_redraw_the_cubes_numbers(page, tmp_path):
     study = raft(k_E=[0.1, 1, 2]) | {"title": TITLE, "limits": {"w": 5}}
     study["cases"] = {"label": [TITLE, "firm"], "E_z": [10, 40]}
     cube, _ = reported(study, tmp_path / "a #b", figures=True)
-    write_index(tmp_path)
+    write_index(tmp_path, print)
     page.goto((tmp_path / "index.html").as_uri())
     page.get_by_text(TITLE).click()
     page.wait_for_selector("#plot-w .scatterlayer")

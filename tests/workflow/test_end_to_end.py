@@ -54,10 +54,14 @@ def test_life_of_two_studies(tmp_path):
     before = stamps(moved / ODD)
     for path in moved.glob(".alias-*/cube.done"):  # as a copy may leave it
         path.touch()
-    saved(springs(k_s=40), paths[1])
+    (moved / "index.html").write_text((moved / "index.html").read_text().replace("Studies", "Site"))
+    saved(springs(k_s=40) | {"limits": {"w": 0.6}}, paths[1])
     run("run", *paths, "--out", moved, cwd=tmp_path)
     assert stamps(moved / ODD) == before
     assert float(soilsweep.open_cube(moved / "beam").w_peak) == pytest.approx(hetenyi(k_s=40)[0])
+    assert "The case fails." in (moved / "index.html").read_text()
+    assert "Site" in (moved / "index.edited-1.html").read_text()
+    assert pd.read_csv(moved / "beam/summary.csv")["verdict"].tolist() == ["fail"]
     assert (moved / "beam/notes.txt").read_text() == "mine"
     assert (moved / "beam/summary.edited-1.csv").read_text() == "edited by hand"
     assert (moved / "beam/figures/sketch.edited-1.png").read_text() == "annotated"

@@ -85,12 +85,40 @@ def test_snakemakes_flags(tmp_path, checkout):
     assert soilsweep.open_cube(tmp_path / "elsewhere/other").w_peak == pytest.approx(hetenyi(80)[0])
 
 
-def test_as_a_module(tmp_path):
-    (tmp_path / "Snakefile").write_text(f"{MODULE}\n{OWN_RULE}")
+def test_as_a_module_a_rule_on_the_summary_follows_the_study(tmp_path):
+    on_summary = OWN_RULE.replace("cube.done", "summary.csv")
+    (tmp_path / "Snakefile").write_text(f"{MODULE}\n{on_summary}")
+    table, summary = "tables/footing.csv", "results/footing/summary.csv"
+    for k_s in (20, 40):
+        saved(springs(k_s), tmp_path / "footing.yaml")
+        assert "footing: 1 case" in snakemake(table, cwd=tmp_path)
+        for name in (table, summary):
+            assert settlement_in(tmp_path / name) == pytest.approx(hetenyi(k_s)[0])
+    assert "Nothing to be done" in snakemake(table, cwd=tmp_path)
+
+
+@pytest.mark.long
+def test_a_module_without_its_handlers_resumes_after_a_kill_in_plot(tmp_path):
+    (tmp_path / "Snakefile").write_text(MODULE.partition("onstart")[0])
     saved(springs(), tmp_path / "footing.yaml")
-    assert "footing: 1 case" in snakemake("tables/footing.csv", cwd=tmp_path)
-    assert settlement_in(tmp_path / "tables/footing.csv") == pytest.approx(hetenyi()[0])
-    assert "Nothing to be done" in snakemake("tables/footing.csv", cwd=tmp_path)
+    snakemake(cwd=tmp_path)
+    (tmp_path / ".snakemake/backups/results/footing/figures").mkdir(parents=True)
+    snakemake("--forcerun", "plot", cwd=tmp_path)
+    assert "publish" in run("--dag", cwd=tmp_path, module="snakemake")  # without --cores
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("lost", ["report.html", "cube.done", "figures/sketch.png"])
+def test_one_run_remakes_every_result_whatever_was_lost_before(tmp_path, lost):
+    folder, limit = tmp_path / "results/beam", {"limits": {"w": 1}}
+    saved(springs(P=50) | limit, tmp_path / "beam.yaml")
+    run("run", "beam.yaml", cwd=tmp_path)
+    (folder / lost).unlink()
+    saved(springs(P=500) | limit, tmp_path / "beam.yaml")
+    run("run", "beam.yaml", cwd=tmp_path)
+    for page in (folder / "report.html", tmp_path / "results/index.html"):
+        assert "The case fails." in page.read_text(encoding="utf-8")
+    assert "Nothing to be done" in run("run", "beam.yaml", cwd=tmp_path)
 
 
 def test_a_dry_run_takes_a_profiles_cores_and_a_config_file_and_leaves_nothing(work):

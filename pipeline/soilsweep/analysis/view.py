@@ -88,8 +88,13 @@ class View:
         """The study that made the cube, with the limits that were asked for."""
         from soilsweep.study.limits import with_limits
         from soilsweep.study.load import load_study
+        from soilsweep.sweep.provenance import plugin_hashes
 
         study = load_study(json.loads(self.cube.attrs["study"]))
+        made_with = json.loads(self.cube.attrs.get("versions", "{}"))
+        for ground, now in plugin_hashes(self.cube.attrs["study"]).items():
+            if made_with.get(ground) != now:  # new solves would be mixed with the stored ones
+                raise UserError(f"the {ground} has changed since this cube was made; run it again")
         return with_limits(study, self.limits) if self.limits else study
 
     @cached_property

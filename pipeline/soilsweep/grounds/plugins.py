@@ -2,6 +2,7 @@
 
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
+from operator import itemgetter
 
 import numpy as np
 
@@ -45,21 +46,32 @@ def _fault(ground: object, name: str) -> str | None:
         return f"must have the name of its entry point, as name: ClassVar[str] = {name!r}"
     if ground.transform is ElasticGround.transform:
         return "has no method transform"
+    if isinstance(ground.assumptions, str):
+        return 'must give its assumptions as a tuple, with a comma: ("…",)'
     return None
 
 
 def check_transform(ground: ElasticGround) -> None:
-    """Try a ground's transform on its first two cases along each axis."""
-    first = ground.map(lambda cases: cases[(slice(2),) * cases.ndim])
+    """Try a ground's transform on the first and last of its cases along each axis."""
+    corners = ground.map(lambda cases: cases[np.ix_(*([0, -1][:size] for size in cases.shape))])
     try:
-        c = np.asarray(first.transform(_WAVENUMBERS))
+        fault = _fault_of_transform(corners)
     except Exception as error:
-        message = f"its transform fails: {error!r}. Each key needs one more axis, as key[..., None]"
-        raise ParameterError(ground, "type", message) from error
-    # Solvers broadcast it, so a wrong shape could mix cases without any error.
-    if c.shape[-1:] != _WAVENUMBERS.shape or c.ndim not in (1, len(first.shape) + 1):
-        message = "its transform must have the cases' axes and one more axis, for the wavenumbers"
-        raise ParameterError(ground, "type", message)
-    if c.dtype.kind != "f" or np.isinf(c).any() or (c < 0).all(axis=-1).any():
-        message = "its transform must be a real settlement, and finite from 1e-30 to 1e30 per m"
-        raise ParameterError(ground, "type", message)
+        fault = f"fails: {error!r}. Each key needs one more axis, as key[..., None]"
+    if fault:
+        raise ParameterError(ground, "type", f"its transform {fault}")
+
+
+def _fault_of_transform(ground: ElasticGround) -> str | None:
+    c, axes = np.asarray(ground.transform(_WAVENUMBERS)), len(ground.shape)
+    if c.shape[-1:] != _WAVENUMBERS.shape or c.ndim not in (1, axes + 1):
+        return "must have the cases' axes and one more axis, for the wavenumbers"
+    if c.dtype.kind != "f" or np.isinf(c).any() or (c < 0).any():
+        return "must be a real settlement, never negative, and finite from 1e-30 to 1e30 per m"
+    for end in (slice(1), slice(-1, None)):
+        corner = (end,) * axes
+        alone = ground.map(itemgetter(corner)).transform(_WAVENUMBERS)
+        among = np.broadcast_to(c, (*ground.shape, len(_WAVENUMBERS)))[corner]
+        if not np.allclose(alone, among, rtol=1e-6, atol=0, equal_nan=True):
+            return "mixes up cases: one gives other values alone than among the rest"
+    return None

@@ -4,14 +4,16 @@ import hashlib
 import html
 import os
 import re
+from collections.abc import Callable
 from pathlib import Path
 from urllib.parse import quote
 
-from soilsweep.sweep.files import replacing
+from soilsweep.sweep.files import keep_edited, replacing
 
 INDEX = "index.html"
 
 _STYLE = Path(__file__).parent / "templates" / "report.css"
+_SEAL = "<!-- soilsweep "
 _HEAD_BYTES = 20_000
 _OURS = re.compile(
     r'<meta name="generator" content="soilsweep">\s*'
@@ -30,15 +32,23 @@ def index_is_fresh(out: Path) -> bool:
     return _in_the_way(out) or _read(out / INDEX) == _page(out)
 
 
-def write_index(out: Path) -> None:
+def write_index(out: Path, say: Callable[[str], None]) -> None:
     """Write the index, unless someone else's file has its name."""
-    if not _in_the_way(out):
-        with replacing(out / INDEX) as scratch:
-            scratch.write_bytes(_page(out).encode())
+    if _in_the_way(out):
+        return
+    if (out / INDEX).exists() and not index_is_ours(out):
+        keep_edited(out / INDEX, say)
+    with replacing(out / INDEX) as scratch:
+        scratch.write_bytes(_page(out).encode())
 
 
 def _in_the_way(out: Path) -> bool:
-    return os.path.lexists(out / INDEX) and not index_is_ours(out)
+    """Return whether the file is another's, and not ours that was edited or emptied."""
+    path = out / INDEX
+    if not path.is_file():
+        return os.path.lexists(path)
+    text = _read(path)
+    return bool(text) and _SEAL not in text
 
 
 def _page(out: Path) -> str:
@@ -60,7 +70,7 @@ def _page(out: Path) -> str:
 
 
 def _sealed(text: str) -> str:
-    return f"{text}<!-- soilsweep {hashlib.sha256(text.encode()).hexdigest()[:16]} -->\n"
+    return f"{text}{_SEAL}{hashlib.sha256(text.encode()).hexdigest()[:16]} -->\n"
 
 
 def _read(path: Path, size: int = -1) -> str:

@@ -5,7 +5,7 @@ import errno
 import itertools
 import json
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -74,6 +74,16 @@ def _flush(path: Path) -> None:
             raise
     finally:
         os.close(descriptor)
+
+
+def keep_edited(path: Path, say: Callable[[str], None]) -> None:
+    """Rename a result that a user has changed. An empty one is what a power cut leaves."""
+    if path.stat().st_size:
+        others = (path.with_stem(f"{path.stem}.edited-{n}") for n in itertools.count(1))
+        kept = path.rename(next(other for other in others if not other.exists()))
+        say(f"a result had been changed since it was made; that copy is now {kept}")
+    else:
+        path.unlink()
 
 
 def is_litter(path: Path) -> bool:

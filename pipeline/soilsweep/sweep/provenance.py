@@ -3,15 +3,13 @@
 import hashlib
 import json
 import platform
-import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import soilsweep
-from soilsweep.errors import UserError
 from soilsweep.sweep.files import is_litter
 
 FORMAT_VERSION = 2
@@ -38,24 +36,17 @@ def code_hash(*parts: str, root: Path = _PACKAGE) -> str:
 @lru_cache(maxsize=4)
 def solver_hash(study: str = "{}") -> str:
     """Return a hash of the code that a cube's values depend on, given its study as JSON."""
+    return short_hash(" ".join([code_hash(*_SOLVER), *plugin_hashes(study).values()]))
+
+
+def plugin_hashes(study: str) -> dict[str, str]:
+    """Return the hash of each ground that a study, given as JSON, takes from another package."""
+    from soilsweep.grounds import GROUNDS
+    from soilsweep.sweep.plugin_hash import plugin_hash
+
     listed = json.loads(study).get("ground", [])
     types = {ground["type"] for ground in (listed if isinstance(listed, list) else [listed])}
-    foreign = [code_hash(path.name, root=path.parent) for path in _packages_of(types)]
-    return short_hash(" ".join([code_hash(*_SOLVER), *foreign]))
-
-
-def _packages_of(types: set[str]) -> Iterator[Path]:
-    """Yield the folder or file of each other package that defines these grounds or their bases."""
-    from soilsweep.grounds import GROUNDS, plugins
-
-    names = types - GROUNDS.keys()
-    for name in names - plugins.installed().keys():
-        raise UserError(f"the package of the ground {name!r} is not installed for {sys.executable}")
-    modules = {base.__module__ for name in names for base in plugins.load(name).__mro__}
-    packages = {module.partition(".")[0] for module in modules}
-    for package in sorted(packages - {"soilsweep", *sys.stdlib_module_names}):
-        module = sys.modules[package]
-        yield from map(Path, getattr(module, "__path__", None) or [str(module.__file__)])
+    return {f"ground {name}": plugin_hash(name) for name in sorted(types - GROUNDS.keys())}
 
 
 @cache
@@ -92,5 +83,5 @@ def cube_attributes(
         "study": text,
         "study_hash": short_hash(text),
         "solver_hash": solver_hash(text),
-        "versions": json.dumps(versions()),
+        "versions": json.dumps(versions() | plugin_hashes(text)),
     }

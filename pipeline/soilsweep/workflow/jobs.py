@@ -9,7 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from soilsweep.errors import UserError
-from soilsweep.report.index import index_is_ours, write_index
+from soilsweep.report.index import INDEX, write_index
 from soilsweep.startup import collect_less, interrupt_once
 from soilsweep.sweep.manifest import refuse_foreign_cube, require_manifest
 from soilsweep.sweep.plan import Plan, read_plan
@@ -64,8 +64,8 @@ def publish_job(folder: Path, output: Path, path: str) -> None:
         seal(plan)
         for rule in OUTPUTS:  # they describe the cube that is about to go
             Record(folder, rule).replace(say)
-        if index_is_ours(folder.parent):  # and so does its line there
-            write_index(folder.parent)
+        if (folder.parent / INDEX).exists():  # and so does its line there
+            write_index(folder.parent, say)
         publish(plan)
     (folder / CUBE_DONE).write_text(plan.key, encoding="ascii")
 
@@ -100,7 +100,7 @@ def say(message: str) -> None:
 
 def run_job(output: Path, rule: str, *words: str) -> None:
     if rule == "index":
-        return write_index(output.parent)
+        return write_index(output.parent, say)
     if rule == "audit":
         from soilsweep.audit import write_audit
 

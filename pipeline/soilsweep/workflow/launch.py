@@ -40,7 +40,9 @@ def launch(
 
     from soilsweep.workflow.run import Run
 
-    Run.read_already, account, succeeded = jobs, io.StringIO(), False
+    # Snakemake also goes by dates, and after a copy might draw current figures again.
+    Run.read_already = jobs if flags else [job for job in jobs if job.outdated] or jobs
+    account, succeeded = io.StringIO(), False
     interrupted = interrupt_once(_stop_jobs)
     with contextlib.redirect_stderr(sys.stderr if flags else account), _working_in(out):
         arguments, parser = _arguments(out, options, config, flags)

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from soilsweep.report.index import INDEX, index_is_ours
 from soilsweep.status import REASONS, Status
-from soilsweep.workflow.studies import StudyJob
+from soilsweep.workflow.records import Record
+from soilsweep.workflow.studies import StudyJob, modified_at
 
 _QUIET_SECONDS = 1.0  # solving that ends sooner needs no bar
 _FORMAT = "{l_bar}{bar}| {n_fmt}/{total_fmt} cases, {rate_noinv_fmt}, {remaining} left"
@@ -50,7 +51,8 @@ def _solved(job: StudyJob) -> int:
 def print_outcome(jobs: Sequence[StudyJob], out: Path) -> None:
     """Say where the results are, and how many cases have no answer and why."""
     for job in jobs:
-        if (manifest := job.plan.manifest()) is None:
+        if (manifest := job.plan.manifest()) is None or modified_at(job.source) != job.modified:
+            print(f"{job.plan.folder.name}: its results are not up to date; run it again")
             continue
         failed = {Status[name]: count for name, count in manifest.statuses.items() if name != "OK"}
         cases = "1 case" if job.cases == 1 else f"{job.cases:,} cases"
@@ -58,7 +60,8 @@ def print_outcome(jobs: Sequence[StudyJob], out: Path) -> None:
         print(f"{job.plan.folder.name}: {cases}, {answers} an answer, in {_short(job.plan.folder)}")
         for status, count in failed.items():
             print(f"  {count:,} {REASONS[status]}")
-    if index_is_ours(out):
+    reported = (Record(job.plan.folder, "report").is_current(job.plan.key) for job in jobs)
+    if index_is_ours(out) and all(reported):
         print(f"Results are in {_short(out)}; open {_short(out / INDEX)}")
 
 

@@ -1,12 +1,11 @@
 """Which files beside a cube soilsweep made, and from what. No others are ever lost."""
 
 import hashlib
-import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from soilsweep.sweep.files import flush, in_the_way, read_json, write_json
+from soilsweep.sweep.files import flush, in_the_way, keep_edited, read_json, write_json
 from soilsweep.sweep.provenance import code_hash
 
 MADE = ".made"
@@ -45,6 +44,9 @@ class Record:
         path = self.folder / OUTPUTS[self.rule]
         if self.rule != "plot" and path.exists() and path not in self.digests():
             raise in_the_way(path)
+        for inner in path.glob("**/*"):
+            if not inner.exists():  # a broken link, on which Snakemake's backup would fail
+                raise in_the_way(inner)
 
     def replace(self, say: Callable[[str], None], new: Path | None = None, key: str = "") -> None:
         """Remove the rule's files, but keep edited ones aside. Then move in any under `new`."""
@@ -52,12 +54,10 @@ class Record:
         names = {path.relative_to(new or "").as_posix(): _digest(path) for path in sources}
         old, made = self.digests(), {self.folder / name: each for name, each in names.items()}
         for path in filter(Path.is_file, old | made):
-            if _digest(path) in (old.get(path), made.get(path)) or not path.stat().st_size:
+            if _digest(path) in (old.get(path), made.get(path)):
                 path.unlink()
             else:
-                others = (path.with_stem(f"{path.stem}.edited-{n}") for n in itertools.count(1))
-                kept = path.rename(next(other for other in others if not other.exists()))
-                say(f"a result had been changed since it was made; that copy is now {kept}")
+                keep_edited(path, say)
         if new is None:
             self.path.unlink(missing_ok=True)
             return

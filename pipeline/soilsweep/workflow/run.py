@@ -6,11 +6,10 @@ import os
 import re
 import signal
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, ClassVar
 
-from snakemake.io import ancient
 from snakemake.utils import format as snakemake_format
 
 from soilsweep.errors import UserError
@@ -25,7 +24,7 @@ from soilsweep.workflow.studies import StudyJob, read_studies
 _BASE_MEGABYTES = 700
 _SAFETY = 10  # on the run time: nodes differ, and some cases need refining
 # A job on a cluster has its resources already, and must not read a study that may have changed.
-_SUBMITTED = StudyJob(Path(), Plan(Path(), "", ""), 0, sys.maxsize, 0, 0, ())
+_SUBMITTED = StudyJob(Path(), Plan(Path(), "", ""), 0, sys.maxsize, 0, 0, (), 0)
 
 
 def command(words: str, output: str = "{output:q}") -> str:
@@ -47,6 +46,8 @@ class Run:
         self.job_seconds = float(config.get("job_seconds", math.inf))
         with _exit_on_mistake():
             self.jobs = {wildcard_of(job.plan.folder.name): job for job in self._read()}
+        self.requested: dict[str, StudyJob] = {}  # those that the targets need
+        self.is_module = not workflow.modifier.is_main_snakefile()
         self.study_pattern = "|".join(map(re.escape, self.jobs)) or "[^/]+"
 
     def _read(self) -> list[StudyJob]:
@@ -66,7 +67,9 @@ class Run:
 
     def plan_and_shards(self, wildcards: Any) -> dict[str, Any]:
         """Return what `publish` needs, and force what is outdated: Snakemake goes by dates."""
-        job = self.job(wildcards)
+        job = self.requested[wildcards.study] = self.job(wildcards)
+        if self.is_module and self.workflow.executor_plugin and not self.workflow.dryrun:
+            self._discard_backups(wildcards.study)  # `start` may not be called
         work = f"{self.out}{WORK}/{wildcards.study}/{job.plan.key}"
         forced = self.workflow.dag.forcefiles
         forced.update(f"{self.out}{wildcards.study}/{name}" for name in job.outdated)
@@ -76,25 +79,16 @@ class Run:
         shards = [f"{work}/solve-{shard}-of-{count}.done" for shard in range(count)]
         return {"plan": f"{work}/plan.json", "shards": shards}
 
-    def result(self, name: str) -> Callable[[Any], str]:
-        """Return an input function for a result. Its date counts unless a copy has spoilt that."""
-
-        def path(wildcards: Any) -> str:
-            folder = f"{self.out}{wildcards.study}/"
-            return folder + name if _in_order(Path(folder)) else ancient(folder + name)
-
-        return path
-
     def reports(self, wildcards: Any) -> list[str]:
-        if any(job.outdated for job in self.jobs.values()) or not index_is_fresh(self.folder):
+        if not index_is_fresh(self.folder):
             self.workflow.dag.forcefiles.add(self.out + INDEX)
-        return [ancient(f"{self.out}{study}/{OUTPUTS['report']}") for study in self.jobs]
+        return [f"{self.out}{study}/{OUTPUTS['report']}" for study in self.jobs]
 
     def workers(self, wildcards: Any) -> int:
         """Return the processes that one solve job uses."""
         # Where jobs are scattered, `cores` is the whole cluster's, and one job takes few.
         scattered = math.isfinite(self.job_seconds) or self.workflow.non_local_exec
-        default = 1 if scattered else self.workflow.cores
+        default = 1 if scattered else self.workflow.resource_settings.cores or 1
         return min(int(self.config.get("job_cores", default)), self.job(wildcards).blocks)
 
     def threads(self, wildcards: Any) -> int:
@@ -118,30 +112,24 @@ class Run:
         return attempt * (10 + self.job(wildcards).cases // 10**6)
 
     def start(self) -> None:
-        for study, job in self.jobs.items():
+        for study, job in self.requested.items():
             with _exit_on_mistake():
                 self.held.enter_context(locks.run_lock(job.plan.folder))
-            for name in OUTPUTS.values():  # update() fails on a backup that a kill has left
-                self.workflow.persistence.cleanup_backup(self.folder / study / name)
+            self._discard_backups(study)
         os.environ[locks.HELD] = "1"
-        self.held.enter_context(showing_progress(list(self.jobs.values())))
+        self.held.enter_context(showing_progress(list(self.requested.values())))
         with contextlib.suppress(ValueError):  # not the main thread
             signal.signal(signal.SIGTERM, signal.getsignal(signal.SIGINT))
+
+    def _discard_backups(self, study: str) -> None:
+        """Snakemake's update() fails on a backup that a kill has left."""
+        for name in OUTPUTS.values():
+            self.workflow.persistence.cleanup_backup(self.folder / study / name)
 
     def stop(self, succeeded: bool) -> None:
         self.held.close()
         if succeeded and not self.read_already:
-            print_outcome(list(self.jobs.values()), self.folder.absolute())
-
-
-def _in_order(folder: Path) -> bool:
-    """Return whether no result is older than one that it is made from."""
-    names = (CUBE_DONE, "summary.csv", "figures/.snakemake_timestamp", "report.html")
-    try:
-        cube, *middle, report = ((folder / name).stat().st_mtime for name in names)
-    except OSError:
-        return False
-    return cube <= min(middle) and max(middle) <= report
+            print_outcome(list(self.requested.values()), self.folder.absolute())
 
 
 @contextlib.contextmanager

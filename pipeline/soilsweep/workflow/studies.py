@@ -33,6 +33,7 @@ class StudyJob:
     block_bytes: int
     seconds: float  # estimated, on one core
     outdated: tuple[str, ...]  # names in the study's folder
+    modified: float  # when the source was, as it was read
 
 
 def read_source(path: Path) -> tuple[str, Study]:
@@ -56,6 +57,7 @@ def read_studies(paths: Sequence[str | Path], out: Path) -> list[StudyJob]:
     """Return a job for each study, or raise `UserError` if any of them could not be run."""
     jobs: list[StudyJob] = []
     for path in map(Path, paths):
+        modified = modified_at(path)
         name, study = read_source(path)
         if name.casefold() in (*_RESERVED, *(job.plan.folder.name.casefold() for job in jobs)):
             raise UserError(f"{path}: its results cannot have the folder {name!r}; rename the file")
@@ -64,9 +66,14 @@ def read_studies(paths: Sequence[str | Path], out: Path) -> list[StudyJob]:
         plan, blocks = Plan.of(study, warnings, out.absolute() / name), Blocks.of(study)
         size = len(blocks), math.prod(blocks.chunk) * bytes_per_case(study)
         seconds = study.cases * study.seconds_per_case
-        jobs.append(StudyJob(path.absolute(), plan, study.cases, *size, seconds, _outdated(plan)))
+        state = _outdated(plan), modified
+        jobs.append(StudyJob(path.absolute(), plan, study.cases, *size, seconds, *state))
     _require_room(jobs, out.absolute())
     return jobs
+
+
+def modified_at(source: Path) -> float:
+    return source.stat().st_mtime if source.is_file() else 0
 
 
 def _outdated(plan: Plan) -> tuple[str, ...]:

@@ -4,7 +4,7 @@
 rule summarise:
     """One row a case, with each field's peak."""
     input:
-        cube=run.result("cube.done"),
+        cube=f"{RESULTS}/cube.done",
     output:
         report(update(f"{RESULTS}/summary.csv"), category="{study}"),
     log:
@@ -21,7 +21,7 @@ rule summarise:
 rule plot:
     """Profiles, maps, contours and design charts."""
     input:
-        cube=run.result("cube.done"),
+        cube=f"{RESULTS}/cube.done",
     output:
         report(
             update(directory(f"{RESULTS}/figures")),
@@ -40,9 +40,9 @@ rule plot:
 rule report:
     """One page that works offline."""
     input:
-        cube=run.result("cube.done"),
-        summary=run.result("summary.csv"),
-        figures=run.result("figures"),
+        cube=f"{RESULTS}/cube.done",
+        summary=f"{RESULTS}/summary.csv",
+        figures=f"{RESULTS}/figures",
     output:
         report(update(f"{RESULTS}/report.html"), category="{study}"),
     log:

@@ -92,6 +92,15 @@ class Compliance(Rows):
         """Whether c_beam keeps falling with λ, so that the pressure at an edge is infinite."""
         return np.asarray(self.envelope[:, -1:] < 0.99 * self.envelope[:, -30:-29])
 
+    @cached_property
+    def boundary_layer(self) -> Array:
+        """Where the pressure is bounded, the length over which it rises toward an edge.
+
+        Shorter waves find the ground as good as springs. If all waves do, this is very long.
+        """
+        levelled = self.envelope <= 2 * self.envelope[:, -1:]
+        return np.asarray(1 / WAVENUMBERS[levelled.argmax(axis=1, keepdims=True)])
+
     def stable(self, EI: Array) -> Mask:
         """Return whether beam and ground together resist waves of every length."""
         combined = self.values + 1 / (EI * WAVENUMBERS**4)

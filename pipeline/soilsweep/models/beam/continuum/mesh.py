@@ -41,10 +41,11 @@ class Mesh(Pieces):
 def edge_refinement(problem: ContactProblem, fraction: float | Array) -> RefinementPoints:
     """Return the ground's edges, with elements of a `fraction` of the length that matters there."""
     start, end = problem.layout.supports
+    length = np.tile(np.minimum(end - start, problem.bending_length), 2)
     # Where the pressure is bounded, tiny elements would resolve only the error of the fit.
-    fraction = np.where(problem.compliance.singular_at_edges, fraction, 1)
-    length = np.minimum(end - start, problem.bending_length)
-    return RefinementPoints(x=problem.layout.support_edges, size=fraction * np.tile(length, 2))
+    bounded = np.clip(problem.compliance.boundary_layer, fraction * length, length)
+    size = np.where(problem.compliance.singular_at_edges, fraction * length, bounded)
+    return RefinementPoints(x=problem.layout.support_edges, size=size)
 
 
 def graded_mesh(problem: ContactProblem, refinements: list[RefinementPoints], level: int) -> Mesh:
