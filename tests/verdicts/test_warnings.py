@@ -59,6 +59,7 @@ def test_without_a_finite_peak_the_grounds_are_compared(at):
     assert "% less than with elastic" in warning
 
 
+@pytest.mark.long
 def test_check_run_the_cube_and_the_report_all_warn(tmp_path):
     (tmp_path / "log.csv").write_bytes(
         "Слой,depth,E\nа,0,100\nб,1,100\nв,1,5\nг,8,5\nд,8,200".encode("cp1251")

@@ -156,6 +156,7 @@ def test_vlasov_gamma_under_a_circle(at):
     assert solve(VLASOV, [TANK], **at).gamma == pytest.approx(brentq(mismatch, 0.1, 20), rel=1e-8)
 
 
+@pytest.mark.long
 def test_vlasov_gamma_does_not_depend_on_how_a_load_is_put_together():
     whole = solve(VLASOV | {"H": 1}, [rectangle(0, 9, 0, 4)], x=[1], y=[1])
     pieces = [rectangle(0, 6.1, 0, 4), rectangle(2.3, 9, 0, 4), rectangle(2.3, 6.1, 0, 4, q=-80)]

@@ -26,6 +26,7 @@ from support.studies import ROOT, saved, springs
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
 
 
+@pytest.mark.long
 def test_a_dask_cluster_that_loses_a_worker(work, unbroken):
     environment = mishap("kill worker", work / "struck", target="*/receipts/3.json")
     with LocalCluster(n_workers=0, **LOOPBACK) as cluster, workers(cluster, 2, environment):
@@ -127,6 +128,7 @@ JOBQUEUE = ("run", "study.yaml", "--profile", "jobqueue")
 
 
 @pytest.mark.slurm
+@pytest.mark.long
 def test_slurm_workers(work, inside, unbroken):
     run(*JOBQUEUE, "--cores", "2", *TO_CUBE, cwd=work, prefix=inside)
     assert_same_values(work / "results/study", unbroken)

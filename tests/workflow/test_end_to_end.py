@@ -86,6 +86,7 @@ def _check_summaries(out):
     assert "negative contact pressure" in row["note"]
 
 
+@pytest.mark.long
 def test_a_cube_reruns_from_itself_alone(tmp_path):
     (tmp_path / "soils.csv").write_text("label,k_s [kN/m3]\n=soft,10000\nfirm,30000\n")
     study = springs(P={"normal": {"mean": 100, "cov": 0.1}})

@@ -77,6 +77,7 @@ def test_sigkill_at_each_stage_then_the_same_command(work, unbroken):
     ]
 
 
+@pytest.mark.long
 def test_a_second_run_is_told_and_ctrl_c_loses_nothing(work, unbroken):
     with paused(*RUN, cwd=work, target="*/receipts/4.json") as first:
         assert "another run is already writing" in run(*RUN, cwd=work, status=2)
@@ -91,6 +92,7 @@ def test_a_second_run_is_told_and_ctrl_c_loses_nothing(work, unbroken):
     assert kept.items() <= stamps(work / "results/study/cube.zarr").items()
 
 
+@pytest.mark.long
 def test_a_killed_worker_then_damage_to_the_cube(work, unbroken):
     run(*RUN, cwd=work, environment=mishap("kill worker", work / "struck", **MID_SOLVE))
     assert (work / "struck").exists()
