@@ -1,8 +1,10 @@
 """Timing, errors, and the rows of the table."""
 
+import re
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 
@@ -18,6 +20,12 @@ def best_time(work, repeats=REPEATS, before=lambda: None):
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def peak_megabytes(pid="self"):
+    """Return the most memory that a process has held. `ru_maxrss` would count its parent's."""
+    held = re.search(r"VmHWM:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())
+    return int(held[1]) * 1024 / 1e6 if held else 0
 
 
 def python(*words):

@@ -5,8 +5,9 @@ import json
 from benchmarks.measuring import at_most, duration, python, within
 
 MEASURE = """
-import json, resource, sys, time
+import json, sys, time
 import soilsweep
+from benchmarks.measuring import peak_megabytes
 from soilsweep.study.load import load_study
 
 study = json.loads(sys.argv[1])
@@ -14,8 +15,7 @@ soilsweep.solve(study | {"loads": study["loads"][:1]})  # imports
 start = time.perf_counter()
 assert soilsweep.solve(study).status == 1
 seconds = time.perf_counter() - start
-megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
-print(json.dumps([seconds, megabytes, load_study(study).seconds_per_case]))
+print(json.dumps([seconds, peak_megabytes(), load_study(study).seconds_per_case]))
 """
 
 

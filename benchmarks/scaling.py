@@ -1,7 +1,6 @@
 """What must not grow from 1e5 to 1e6 cases: memory, planning, and a query."""
 
 import contextlib
-import re
 import shutil
 import subprocess
 import sys
@@ -12,7 +11,7 @@ from pathlib import Path
 import psutil
 
 import soilsweep
-from benchmarks.measuring import at_most, best_time, duration, python
+from benchmarks.measuring import at_most, best_time, duration, peak_megabytes, python
 from benchmarks.studies import grid, saved
 
 
@@ -76,10 +75,9 @@ def _peak_memory(words):
                     "",
                     "",
                 ]
-                held = re.search(r"VmHWM:\s+(\d+)", Path(f"/proc/{process.pid}/status").read_text())
-                if flag == "-m" and held:
+                if flag == "-m":
                     rule = rest[2] if module.endswith("jobs") else module
-                    peaks[rule] = max(peaks.get(rule, 0), int(held[1]) * 1024 / 1e6)
+                    peaks[rule] = max(peaks.get(rule, 0), peak_megabytes(process.pid))
         time.sleep(0.01)
     assert run.returncode == 0
     return peaks
