@@ -224,15 +224,15 @@ class View:
         return next(self.batches(names, whole=self.cases)).data
 
     def _read(self, names: list[str], region: dict[str, slice]) -> Batch:
-        stored, rejudge = list(names), False
+        stored, new_verdict = list(names), False
         # Verdicts must follow any new limits, and any interpolated peaks.
         if (self.limits or self.interpolated) and "study" in self.cube.attrs:
             from soilsweep.analysis import limit_override
 
             peaks = limit_override.bounded_peaks(self.study)
             has_peaks = set(peaks) <= set(self.variables)
-            rejudge = has_peaks and any(map(limit_override.is_judgement, names))
-            if rejudge:
+            new_verdict = has_peaks and any(map(limit_override.is_judgement, names))
+            if new_verdict:
                 stored = [name for name in names if not limit_override.is_judgement(name)] + peaks
         if self.interpolated:
             stored += related_extremes(stored, self.variables)
@@ -246,7 +246,7 @@ class View:
         for name in self.model.indicators if self.interpolated else ():
             if name in data:  # it holds between two cases if it holds for either
                 data[name] = data[name].copy(data=np.ceil(data[name].values))
-        if rejudge:
+        if new_verdict:
             data = limit_override.judged(data, self.study)
         for field in self.sides.keys() & set(names):
             from soilsweep.analysis.jumps import extreme_side
