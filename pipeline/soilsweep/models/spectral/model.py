@@ -88,7 +88,7 @@ class SpectralModel(Model[PlanProblem]):
             if 1e-6 < computed < np.inf:
                 finest = computed
         resolution = Resolution(Footprints.of(first.loads).map(np.ravel), finest / 2)
-        per_distance = 1.2e-7 + 3.5e-8 * len(self.terms(problem))
+        per_distance = 8e-8 + 2.4e-8 * len(self.terms(problem))
         sums = per_distance * distances_summed(resolution)
         return 0.1 + 0.004 * len(problem.loads) + float(f"{sums:.2g}")
 
