@@ -117,7 +117,7 @@ def choice(options: tuple[Any, ...], meaning: str, **keys: Any) -> Any:
 
 @dataclass(frozen=True)
 class Output:
-    """A result: a field along the stations, or one number for each case."""
+    """A result: a field along the stations, or one number for each case or each item of a list."""
 
     name: str
     unit: str
@@ -127,6 +127,7 @@ class Output:
     scaled_unit: str | None = None  # the label in a scaled study
     limit: str | None = None  # the key of `limits:` that bounds its peak: w, distortion, M, Q or p
     downward: bool = False  # drawn with positive values down
+    per: str | None = None  # the `noun` of a list of the model, along which its last axis runs
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -20,14 +20,14 @@ def with_dimensions_restored(cube: xr.Dataset) -> xr.Dataset:
     from soilsweep.study.variables import coordinates_of, variables_of
 
     study = load_study(json.loads(cube.attrs["study"]))
-    fields = {variable.name for variable in variables_of(study) if variable.field}
+    within_case = {variable.name: variable.within_case for variable in variables_of(study)}
     coordinates = {name: coordinate.variable for name, coordinate in cube.coords.items()}
     for name, coordinate in coordinates_of(study).items():
         if name in single:
             coordinates[name] = coordinates[name].set_dims([coordinate.dimension])
     variables = {}
     for key, data in cube.data_vars.items():
-        known = [*study.dimensions, *(study.stations if key in fields else ())]
+        known = [*study.dimensions, *within_case.get(str(key), ())]
         own = [each for each in known if each in single or each in data.dims]
         variables[key] = data.variable.set_dims([*own, *(d for d in data.dims if d not in own)])
     return xr.Dataset(variables, coordinates, cube.attrs)

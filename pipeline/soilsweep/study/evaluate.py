@@ -11,7 +11,7 @@ from soilsweep.numerics.cases import Region
 from soilsweep.status import Status
 from soilsweep.study.limits import judge
 from soilsweep.study.study import Indices, Study
-from soilsweep.study.variables import Variable, variables_of
+from soilsweep.study.variables import variables_of
 
 Block = dict[str, NDArray[Any]]
 
@@ -27,7 +27,7 @@ def evaluate(study: Study, region: Region) -> Block:
     for box in boxes:
         box_indices = tuple(along[places] for along, places in zip(indices, box, strict=True))
         for name, values in _in_cube_units(study, solve_problem(study.problem(box_indices))):
-            full = _shape_of(variables[name], study, shape)
+            full = variables[name].shape(shape)
             if len(boxes) == 1:
                 block[name] = _writeable(values, full, variables[name].dtype)
             else:
@@ -36,17 +36,13 @@ def evaluate(study: Study, region: Region) -> Block:
                 block[name][np.ix_(*box)] = values
     for name, variable in variables.items():
         if name not in block:  # an output that only other choices have
-            block[name] = np.full(_shape_of(variable, study, shape), variable.blank, variable.dtype)
+            block[name] = np.full(variable.shape(shape), variable.blank, variable.dtype)
     _blank_failures(study, indices, block)
     if study.limits:
         limits = {key: study.parameters[f"limit_{key}"] for key in study.limits}
         bounds = {key: study.broadcast(p.values, p.dimension, indices) for key, p in limits.items()}
         block |= judge(study.limits, bounds, block)
     return block if region else {name: values[0, ...] for name, values in block.items()}
-
-
-def _shape_of(variable: Variable, study: Study, cases: tuple[int, ...]) -> tuple[int, ...]:
-    return (*cases, *study.station_shape) if variable.field else cases
 
 
 def _writeable(values: NDArray[Any], shape: tuple[int, ...], dtype: str) -> NDArray[Any]:

@@ -41,6 +41,13 @@ class Template:
             for item in child if isinstance(child, tuple) else (child,):
                 yield from item.names()
 
+    def item_labels(self, noun: str) -> list[str]:
+        """Return the name of each item of a list as it was typed, or else its noun and place."""
+        lists = {d.noun: key for key, d in self.part.declarations().items() if isinstance(d, Items)}
+        items = self.children[lists[noun]]
+        assert isinstance(items, tuple)
+        return [item.words.get("name", _unnamed(noun, i)) for i, item in enumerate(items)]
+
     def build(
         self, values: Mapping[str, Any], built: Callable[[Part, Key], None] | None = None
     ) -> Any:
@@ -85,6 +92,10 @@ def type_of(found: Any, allowed: Collection[str], kind: str, source: Source, key
     if name not in allowed:
         raise source.mistake((*key, "type"), unknown(kind, found["type"], allowed))
     return name
+
+
+def _unnamed(noun: str, index: int) -> str:
+    return f"{noun}{index + 1}"
 
 
 def identifier(name: object) -> str:
@@ -152,7 +163,7 @@ class PartReader:
                 raise self.source.mistake(key, message)
             template.children[name] = tuple(
                 self.read_item(
-                    declaration.part, item, (*key, i), prefix, f"{declaration.noun}{i + 1}"
+                    declaration.part, item, (*key, i), prefix, _unnamed(declaration.noun, i)
                 )
                 for i, item in enumerate(found)
             )

@@ -91,8 +91,9 @@ def check_names(study: Study, source: Source) -> None:
     """Refuse names that would share a folder on a disk that ignores letter case."""
     swept = [name for name, parameter in study.parameters.items() if parameter.dimension]
     variables = [variable.name for variable in variables_of(study)]
+    of_cases = dict.fromkeys([*study.dimensions, *swept])
     seen: dict[str, str] = {}
-    for name in [*dict.fromkeys([*study.dimensions, *swept]), *study.stations, *variables]:
+    for name in [*of_cases, *study.stations, *study.items, *variables]:
         if name.casefold() in seen:
             raise source.mistake(
                 ("together", name) if ("together", name) in source.lines else (),

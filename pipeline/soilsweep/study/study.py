@@ -75,6 +75,11 @@ class Study:
     def station_shape(self) -> tuple[int, ...]:
         return tuple(len(station.values) for station in self.stations.values())
 
+    @cached_property
+    def items(self) -> dict[str, list[str]]:
+        """The labels of each list of the model that an output runs along, by the list's noun."""
+        return {o.per: self.model.item_labels(o.per) for o in self.outputs if o.per}
+
     @property
     def ground_shape(self) -> tuple[int, ...]:
         """The shape of the cases, with 1 along each dimension that leaves the ground alone."""

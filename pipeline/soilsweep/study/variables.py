@@ -1,8 +1,8 @@
 """The variables and coordinates of a study's cube, with their labels."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
 
@@ -22,13 +22,22 @@ _SHARED = {"case": "row of the table of cases", "sample": "draw"}
 class Variable:
     name: str
     attributes: dict[str, Any]
-    field: bool = False  # has the stations' dimensions after the cases'
+    # The sizes of its dimensions after the cases': the stations, a list's items, or none.
+    within_case: Mapping[str, int] = field(default_factory=dict)
     dtype: str = "float64"
 
     @property
     def blank(self) -> float:
         """The value of a case that has no answer, or has not been computed."""
         return math.nan if self.dtype == "float64" else 0
+
+    def shape(self, cases: tuple[int, ...]) -> tuple[int, ...]:
+        """Return its shape for a box of cases."""
+        return (*cases, *self.within_case.values())
+
+    def chunk_position(self, block: tuple[int, ...]) -> tuple[int, ...]:
+        """Return the place of a block's chunk. No chunk divides a case."""
+        return block + (0,) * len(self.within_case)
 
 
 @dataclass(frozen=True)
@@ -40,7 +49,7 @@ class Coordinate:
 
 def variables_of(study: Study) -> list[Variable]:
     """Return the cube's variables, fields first."""
-    variables = [Variable(o.name, _labels(study, o), o.field) for o in study.outputs]
+    variables = [Variable(o.name, _labels(study, o), _within_case(study, o)) for o in study.outputs]
     for output in study.outputs:
         if output.field and output.peak:
             variables += _extremes(study, output)
@@ -55,7 +64,7 @@ def variables_of(study: Study) -> list[Variable]:
 
 
 def coordinates_of(study: Study) -> dict[str, Coordinate]:
-    """Return each dimension's labels, the parameters that share a dimension, and the stations."""
+    """Return each dimension's labels, the parameters that share one, the stations and items."""
     coordinates = {
         name: Coordinate(name, labels, {"units": "1", "long_name": _SHARED.get(name, name)})
         for name, labels in study.dimensions.items()
@@ -66,16 +75,24 @@ def coordinates_of(study: Study) -> dict[str, Coordinate]:
             if isinstance(parameter.declaration, Number) and parameter.declaration.downward:
                 labels["positive"] = "down"
             coordinates[name] = Coordinate(parameter.dimension, _storable(parameter), labels)
+    for noun, names in study.items.items():
+        labels = {"units": "1", "long_name": noun}
+        coordinates[noun] = Coordinate(noun, np.array(names, dtype=object), labels)
     return coordinates
 
 
 def bytes_per_case(study: Study) -> int:
     """Return what one case takes in memory, and at most on disk."""
-    stations = math.prod(study.station_shape)
     return sum(
-        np.dtype(variable.dtype).itemsize * (stations if variable.field else 1)
+        np.dtype(variable.dtype).itemsize * math.prod(variable.within_case.values())
         for variable in variables_of(study)
     )
+
+
+def _within_case(study: Study, output: Output) -> dict[str, int]:
+    if output.per:
+        return {output.per: len(study.items[output.per])}
+    return dict(zip(study.stations, study.station_shape, strict=True)) if output.field else {}
 
 
 def _storable(parameter: Parameter) -> NDArray[Any]:

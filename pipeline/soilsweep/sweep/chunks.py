@@ -38,10 +38,7 @@ def write_receipt(plan: Plan, number: int, sums: dict[str, Any], status: NDArray
 def keys_of(study: Study, blocks: Blocks, number: int) -> dict[str, str]:
     """Return the chunk of each variable that a block owns."""
     position = blocks.position(number)
-    of_field = position + (0,) * len(study.stations)
-    return {
-        v.name: chunk_key(v.name, of_field if v.field else position) for v in variables_of(study)
-    }
+    return {v.name: chunk_key(v.name, v.chunk_position(position)) for v in variables_of(study)}
 
 
 def _write_chunk(path: Path, values: NDArray[Any], cases: tuple[int, ...]) -> str:

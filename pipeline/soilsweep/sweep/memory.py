@@ -68,7 +68,7 @@ def solve(study: StudyLike) -> "xr.Dataset":
     values = solve_blocks(loaded)
     cases = tuple(loaded.dimensions)
     variables = {
-        v.name: ((*cases, *loaded.stations) if v.field else cases, values[v.name], v.attributes)
+        v.name: ((*cases, *v.within_case), values[v.name], v.attributes)
         for v in variables_of(loaded)
     }
     coordinates = {
@@ -92,10 +92,7 @@ def solve_blocks(study: Study) -> Block:
             f"{study.cases:,} cases need {needed / 1e9:,.1f} GB of memory, and {free / 1e9:.1f} GB "
             "are free. Use soilsweep run, which writes block by block"
         )
-    whole = {
-        v.name: np.empty((*study.shape, *study.station_shape) if v.field else study.shape, v.dtype)
-        for v in variables_of(study)
-    }
+    whole = {v.name: np.empty(v.shape(study.shape), v.dtype) for v in variables_of(study)}
     for number in range(len(blocks)):
         region = blocks.region(number)
         for name, values in evaluate(study, region).items():

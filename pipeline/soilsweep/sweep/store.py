@@ -72,10 +72,9 @@ def _create_arrays(path: Path, study: Study, blocks: Blocks, warnings: tuple[str
         name for name, coordinate in coordinates.items() if coordinate.dimension != name
     )
     for variable in variables_of(study):
-        along = study.station_shape if variable.field else ()
-        names = [*study.dimensions, *(study.stations if variable.field else ())]
+        names = [*study.dimensions, *variable.within_case]
         attributes = variable.attributes | ({"coordinates": beside} if beside else {})
-        shape, chunk = (*blocks.shape, *along), (*blocks.chunk, *along)
+        shape, chunk = variable.shape(blocks.shape), variable.shape(blocks.chunk)
         _create(group, variable.name, shape, chunk, variable.dtype, names, attributes)
 
 
@@ -104,8 +103,7 @@ def _create(
 def _manifest_so_far(plan: Plan, blocks: Blocks) -> Manifest:
     """Return all of the manifest but what the blocks' receipts will add."""
     study = plan.study
-    of_field = [*blocks.grid, *[1] * len(study.stations)]
-    grids = {v.name: of_field if v.field else list(blocks.grid) for v in variables_of(study)}
+    grids = {v.name: [*blocks.grid, *[1] * len(v.within_case)] for v in variables_of(study)}
     chunks = {
         name: _stored_checksum(plan.draft / chunk_key(name, [0])) for name in coordinates_of(study)
     }
