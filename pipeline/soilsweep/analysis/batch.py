@@ -28,7 +28,7 @@ class Batch(NamedTuple):
         return np.abs(values) if name.endswith("_peak") else values
 
     def kept(self, dimensions: Sequence[str]) -> NDArray[np.bool_]:
-        """Return the condition over `dimensions`. A case matches if any of its stations does."""
+        """Return the condition over `dimensions`. A case matches if any station or item does."""
         matches = self.matches.any([name for name in self.matches.dims if name not in dimensions])
         return broadcast(matches, self._sizes(dimensions))
 

@@ -20,7 +20,8 @@ Row = dict[str, Any]
 def diff(a: CubeLike, b: CubeLike) -> pd.DataFrame:
     """Return a row for each input, version and variable that differs between two cubes.
 
-    Values are compared at the cases and stations that both cubes have. `error` is not compared.
+    Values are compared at the cases, stations and supports that both cubes have. `error` is not
+    compared.
 
     Parameters
     ----------
@@ -108,16 +109,21 @@ def _values(first: View, second: View) -> Iterator[Row]:
     except KeyError as error:
         yield _coverage(str(error.args[0]), "swept in one cube only, so no values are compared")
         return
-    a, b = xr.align(a, b.transpose(*a.dims, ...), join="inner", copy=False)
-    for name in a.dims:
+    shared = [name for name in a.dims if name in b.dims]
+    a, b = xr.align(a, b.transpose(*shared, ...), join="inner", copy=False)
+    for name in shared:
         if a.sizes[name] < max(view.cube.sizes[name] for view in (first, second)):
             yield _coverage(str(name), f"compared at the {a.sizes[name]} values that both have")
     for name in a.data_vars.keys() ^ b.data_vars.keys():
         yield _coverage(str(name), "in one cube only")
-    for name in a.data_vars if all(a.sizes.values()) else ():
-        if name in b and a[name].attrs["units"] != b[name].attrs["units"]:
+    if not all(a.sizes[name] for name in shared if name not in first.items):
+        return
+    for name in [name for name in a.data_vars if name in b]:
+        if a[name].attrs["units"] != b[name].attrs["units"]:
             yield _coverage(str(name), "in different units")
-        elif name in b and name != "error":
+        elif set(a[name].dims) != set(b[name].dims):
+            yield _coverage(str(name), "along different dimensions")
+        elif a[name].size and name != "error":
             yield from _compare(View(a), b, str(name))
 
 

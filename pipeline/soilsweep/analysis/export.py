@@ -104,11 +104,8 @@ def write_netcdf(lookup: Lookup, path: Path) -> None:
         with h5netcdf.File(scratch, "a") as file:
             for region, data, kept in lookup.batches():
                 for name in lookup.columns:
-                    dimensions = (
-                        view.cases
-                        if name in view.variables and not view.is_field(name)
-                        else lookup.dimensions
-                    )
+                    stored = name in view.variables
+                    dimensions = view.dimensions_of(name) if stored else lookup.dimensions
                     values = broadcast(data[name], {d: data.sizes[d] for d in dimensions})
                     if values.dtype.kind == "f":
                         matches = kept.any([d for d in kept.dims if d not in dimensions])

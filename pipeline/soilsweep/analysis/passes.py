@@ -20,7 +20,7 @@ def passes(
     cube : path or xarray.Dataset
         A `cube.zarr`, the folder that holds one, or a Dataset from `solve` or `open_cube`.
     at : dict, optional
-        The values to keep of each parameter, as in `query`. A station is refused.
+        The values to keep of each parameter, as in `query`. A station or support is refused.
     where : str, optional
         A condition that a case must meet, as in `query`.
     limits : dict, optional

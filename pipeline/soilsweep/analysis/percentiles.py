@@ -18,9 +18,9 @@ _UNKNOWN = np.finfo(float).max
 def worse_side(view: View, name: str, draws: Array) -> Array:
     """Return 1 where greater values are worse, and −1 where lesser ones are. Draws come last.
 
-    A field at a station is worse the further it is from zero.
+    A field at a station, or the value of an item, is worse the further it is from zero.
     """
-    if view.is_field(name):
+    if view.within_case_of(name):
         return np.where(np.nansum(np.sign(draws), axis=-1, keepdims=True) < 0, -1.0, 1.0)
     return np.array(-1.0 if name.endswith("_min") or name in view.model.reserves else 1.0)
 

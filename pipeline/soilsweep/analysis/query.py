@@ -45,6 +45,7 @@ def query(
         `attrs["left_out"]` counts the cases that `where` could not judge for lack of an answer.
 
         - `COORDINATE [unit]`: each swept parameter and, if a variable is a field, each station.
+          A variable with a number for each support adds the support's name.
         - `VARIABLE [unit]`: each variable asked for. `verdict` is in words.
         - `status`: "ok", or why the case has no answer.
         - `interpolated`: whether the row lies between grid points; present only if one does.
@@ -52,7 +53,7 @@ def query(
         The description of a cube has a row for each coordinate and variable.
 
         - `name`: its name.
-        - `kind`: "dimension", "along" a dimension, "field" or "per case".
+        - `kind`: "dimension", "along" a dimension, "field", "per case" or "per support".
         - `unit`: its unit, which is "1" for a pure number.
         - `what`: a coordinate's values, or a variable's meaning.
 
@@ -81,14 +82,22 @@ def query(
 def describe(view: View) -> pd.DataFrame:
     """Return a row for each coordinate and variable."""
     rows = []
-    for name in coordinates_along(view.frame, view.cases + view.stations):
+    for name in coordinates_along(view.frame, view.cases + view.within_case):
         coordinate = view.frame[name]
         kind = "dimension" if coordinate.dims == (name,) else f"along {coordinate.dims[0]}"
         rows.append((name, kind, view.unit(name), axis_text(coordinate.values, view.unit(name))))
     for name, variable in view.variables.items():
-        kind = "field" if view.is_field(name) else "per case"
+        per = ", ".join(view.items_of(name)) or "case"
+        kind = "field" if view.is_field(name) else f"per {per}"
         rows.append((name, kind, view.unit(name), variable.attrs["long_name"]))
     return pd.DataFrame(rows, columns=["name", "kind", "unit", "what"])
+
+
+def _default_variables(view: View) -> list[str]:
+    if of_items := view.along_items(view.selected):
+        return of_items
+    peaks = [name for name in view.variables if name.endswith("_peak")]
+    return view.fields if view.selected and not view.condition else peaks or view.fields
 
 
 class Lookup:
@@ -96,9 +105,7 @@ class Lookup:
 
     def __init__(self, view: View, variables: Sequence[str]) -> None:
         self.view = view
-        peaks = [name for name in view.variables if name.endswith("_peak")]
-        default = view.fields if view.selected and not view.condition else peaks or view.fields
-        self.names = list(dict.fromkeys([*(variables or default), "status"]))
+        self.names = list(dict.fromkeys([*(variables or _default_variables(view)), "status"]))
         view.require(*self.names)
         self.dimensions = view.dimensions_of(*self.names)
         self.between = {

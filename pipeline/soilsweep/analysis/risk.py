@@ -41,7 +41,8 @@ def risk(
         A `cube.zarr`, the folder that holds one, or a Dataset from `solve` or `open_cube`.
     *variables : str
         The variables whose percentiles are wanted. A field means the size of its peak, unless `at`
-        fixes one station. By default, the utilisation, or else every peak.
+        fixes one station. A reaction needs `at` to fix one support. By default, the utilisation, or
+        else every peak.
     percentiles : float or list of float
         From 0 to 100.
     at : dict, optional
@@ -109,10 +110,9 @@ def risk_tables(
     )
     others = [name for name in view.cases if name != "sample"]
     for batch in view.at_extreme_side(names, 0).batches([*names, *utilisations], whole=["sample"]):
-        dimensions = [*others, "sample", *view.stations]
 
         def draws(name: str) -> NDArray[Any]:
-            own = dimensions if view.is_field(name) else dimensions[: len(others) + 1]  # noqa: B023
+            own = [*others, "sample", *view.within_case_of(name)]
             return batch.sizes_of(name, own).reshape(-1, batch.data.sizes["sample"])  # noqa: B023
 
         columns: dict[str, Any] = {}

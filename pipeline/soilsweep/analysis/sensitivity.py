@@ -39,8 +39,8 @@ def sensitivity(
     cube : path or xarray.Dataset
         A `cube.zarr`, the folder that holds one, or a Dataset from `solve` or `open_cube`.
     variable : str, optional
-        A field means the size of its peak, unless `at` fixes one station. By default, the
-        utilisation, or else the first field.
+        A field means the size of its peak, unless `at` fixes one station. A reaction needs `at` to
+        fix one support. By default, the utilisation, or else the first field.
     at : dict, optional
         The values to keep of each parameter or station, as in `query`.
     limits : dict, optional
@@ -208,6 +208,8 @@ def _sampled_indices(view: View, name: str, base_points: int) -> pd.DataFrame:
     drawn = sorted(key for key, parameter in study.parameters.items() if parameter.distribution)
     axes = [dimension for dimension in view.cases if dimension != "sample"]
     factors = drawn + [dimension for dimension in axes if view.frame.sizes[dimension] > 1]
+    noun = next((output.per for output in study.outputs if output.name == name), None)
+    item = view.study_indices(noun)[0] if noun else 0
 
     def function(points: Array) -> Array:
         by_factor = dict(zip(factors, points.T, strict=True))
@@ -225,7 +227,9 @@ def _sampled_indices(view: View, name: str, base_points: int) -> pd.DataFrame:
             if view.is_field(name)
         }
         solved = solve_blocks(study.with_cases(columns).without_profiles(places))
-        values = np.abs(solved[name].ravel()) if name.endswith("_peak") else solved[name].ravel()
+        values = solved[name].reshape(len(points), -1)[:, item]
+        if name.endswith("_peak"):
+            values = np.abs(values)
         side = worse_side(view, name, values)
         return with_collapses(values, solved["status"], side)
 

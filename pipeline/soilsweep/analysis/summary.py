@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import NDArray
 
 from soilsweep.analysis.export import write_tables
 from soilsweep.analysis.tables import column_name, table_of
@@ -16,6 +18,7 @@ from soilsweep.status import REASONS, Status
 
 ALL_ROWS = 100_000  # past this, the CSV keeps the governing cases and a Parquet file has all
 _GOVERNING = 20  # rows for each peak, and for each reason that a case has no answer
+_EXTREMES = {"min": np.argmin, "max": np.argmax}
 
 
 def write_summary(cube: Path, folder: Path) -> None:
@@ -30,6 +33,11 @@ def write_summary(cube: Path, folder: Path) -> None:
         column_name(n, view.unit(n))
         for n in names
         if n.endswith("_peak") or n.startswith("utilisation")
+    ]
+    ranked += [
+        column_name(f"{name}_{extreme}", view.unit(name))
+        for name in view.along_items(view.items)
+        for extreme in _EXTREMES
     ]
     leading: list[pd.DataFrame] = []
 
@@ -63,7 +71,28 @@ def _rows(view: View, data: xr.Dataset, names: list[str]) -> pd.DataFrame:
     notes = np.where(
         status == Status.OK, np.array(texts, dtype=object)[combination], reasons[status]
     )
-    return table_of(data, names, view.cases).assign(note=notes)
+    of_items = view.along_items(view.items)
+    table = table_of(data, [name for name in names if name not in of_items], view.cases)
+    for name in of_items:
+        table = table.assign(**_extreme_items(view, data[name]))
+    return table.assign(note=notes)
+
+
+def _extreme_items(view: View, data: xr.DataArray) -> dict[str, NDArray[Any]]:
+    """Return columns of each case's least and greatest value among the items, with their names."""
+    name = str(data.name)
+    (noun,) = view.items_of(name)
+    labels = data[noun].values.astype(object)
+    values = data.transpose(*view.cases, noun).values.reshape(-1, len(labels))
+    columns = {}
+    for extreme, find in _EXTREMES.items():
+        item = find(values, axis=1)
+        value = values[np.arange(len(values)), item]
+        label = labels[item]
+        label[np.isnan(value)] = None
+        columns[column_name(f"{name}_{extreme}", view.unit(name))] = value
+        columns[f"{name}_{extreme}_{noun}"] = label
+    return columns
 
 
 def _governing_rows(table: pd.DataFrame, ranked: list[str]) -> pd.DataFrame:

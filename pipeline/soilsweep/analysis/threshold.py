@@ -37,7 +37,7 @@ def threshold(
     parameter : str
         The swept number to solve for. It must be a dimension with two or more finite values.
     at : dict, optional
-        The values to keep of each parameter, as in `query`. A station is refused.
+        The values to keep of each parameter, as in `query`. A station or support is refused.
     limits : dict, optional
         Limits to add or change, as in `query`.
     share : float, optional

@@ -1,10 +1,11 @@
 """A cube, narrowed by `at`, `where` and `limits`, and read in batches that fit in memory."""
 
 import copy
+import itertools
 import json
 import math
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -45,8 +46,26 @@ def open_dataset(cube: CubeLike) -> xr.Dataset:
     return with_dimensions_restored(cube)
 
 
+def _stations_and_items(
+    cube: xr.Dataset, cases: tuple[str, ...]
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Return the dimensions within a case. Stations are numbers, and a list's items are names."""
+    within = [
+        tuple(str(name) for name in variable.dims if name not in cases)
+        for variable in cube.data_vars.values()
+    ]
+    names = dict.fromkeys(itertools.chain.from_iterable(within))
+    items = tuple(name for name in names if cube[name].dtype.kind in "OTU")
+    of_fields = [dimensions for dimensions in within if set(dimensions).isdisjoint(items)]
+    return max(of_fields, key=len), items
+
+
 class View:
-    """`selected` has the positions along each narrowed dimension, fractional if interpolated."""
+    """`selected` has the positions along each narrowed dimension, fractional if interpolated.
+
+    The dimensions are the `cases`, the `stations` of the fields, and the `items`: one for each list
+    of the model that an output runs along.
+    """
 
     def __init__(
         self,
@@ -67,13 +86,13 @@ class View:
             if self.cube[name].dtype.kind == "f":  # neighbours in value must lie side by side
                 self.cube = self.cube.sortby(name)
         self.cases = tuple(map(str, self.cube["status"].dims))
-        widest = max((variable.dims for variable in self.cube.data_vars.values()), key=len)
-        self.stations = tuple(str(name) for name in widest if name not in self.cases)
+        self.stations, self.items = _stations_and_items(self.cube, self.cases)
+        self.within_case = self.stations + self.items
         self.variables = {str(name): data.variable for name, data in self.cube.data_vars.items()}
         self.variables |= judgements
         self.selected: dict[str, NDArray[np.float64]] = {}
         self.sides: dict[str, int] = {}
-        self.at_stations = [name for name in at or () if name in self.stations]
+        self.at_within_case = [name for name in at or () if name in self.within_case]
         for name, wanted in (at or {}).items():
             self._select(name, wanted, interpolate)
         for name in narrowed_stations(self.cube):
@@ -144,17 +163,28 @@ class View:
 
     def is_field(self, name: str) -> bool:
         """Return whether a variable or coordinate varies along the stations."""
-        dimensions = self.variables[name].dims if name in self.variables else self.cube[name].dims
-        return bool(set(dimensions) & set(self.stations))
+        return bool(set(self._labelled(name).dims) & set(self.stations))
+
+    def items_of(self, *names: str) -> tuple[str, ...]:
+        """Return the dimensions of items along which any of these variables or coordinates runs."""
+        dimensions = {dimension for name in names for dimension in self._labelled(name).dims}
+        return tuple(dimension for dimension in self.items if dimension in dimensions)
+
+    def along_items(self, dimensions: Collection[str]) -> list[str]:
+        """Return the variables that run along the items of any of these dimensions."""
+        return [name for name in self.variables if set(self.items_of(name)) & set(dimensions)]
+
+    def within_case_of(self, *names: str) -> tuple[str, ...]:
+        """Return the stations if any variable is a field, and the items that any runs along."""
+        stations = self.stations if any(map(self.is_field, names)) else ()
+        return stations + self.items_of(*names)
 
     def dimensions_of(self, *names: str) -> tuple[str, ...]:
-        """Return the dimensions of the cases, and the stations if any variable is a field."""
-        return self.cases + self.stations if any(map(self.is_field, names)) else self.cases
+        """Return the dimensions of the cases, and then those of the variables within a case."""
+        return self.cases + self.within_case_of(*names)
 
     def unit(self, name: str) -> str:
-        return str(
-            (self.variables[name] if name in self.variables else self.cube[name]).attrs["units"]
-        )
+        return str(self._labelled(name).attrs["units"])
 
     def require(self, *names: str) -> None:
         for name in names:
@@ -167,19 +197,23 @@ class View:
 
     def require_limits(self) -> None:
         self.require("utilisation")
-        for name in self.at_stations:
+        for name in self.at_within_case:
             raise UserError(f"limits bound the peaks of the whole structure; leave out --at {name}")
 
     def dimension(self, name: str) -> str:
         """Return the dimension that a name is, or steps along."""
         if name not in self.frame.coords or not self.frame[name].dims:
-            known = coordinates_along(self.frame, self.cases + self.stations)
+            known = coordinates_along(self.frame, self.cases + self.within_case)
             raise UserError(unknown("dimension", name, known))
         return str(self.frame[name].dims[0])
 
     def per_case(self, name: str) -> str:
         """Return the variable that has one number a case: a field's peak, or itself."""
         self.require(name)
+        for noun, count in self.sizes(self.items_of(name)).items():
+            if count > 1:
+                first = self.frame[noun].values[0]
+                raise UserError(f"{name} needs one {noun} here: give it as in --at {noun}={first}")
         pinned = all(len(self.selected.get(station, ())) == 1 for station in self.stations)
         if pinned or not self.is_field(name):
             return name
@@ -203,13 +237,14 @@ class View:
         return positions_among(self.frame[dimension], whole)
 
     def batches(self, names: Sequence[str], whole: Sequence[str] = ()) -> Iterator[Batch]:
-        """Yield the view in batches. None divides a dimension in `whole`, or the stations."""
+        """Yield the view in batches. None divides a dimension in `whole`, or a case."""
         names = list(
             dict.fromkeys([*names, *(self.condition.names if self.condition else ()), "status"])
         )
+        # A table or a condition spans the stations and the items together.
+        spanned = self._values_per_case(*names)
         names = [name for name in names if name in self.variables]
-        stations = math.prod(self.cube.sizes[name] for name in self.stations)
-        per_case = sum(stations if self.is_field(name) else 1 for name in names)
+        per_case = max(spanned, sum(map(self._values_per_case, names)))
         split = self.sizes([name for name in self.cases if name not in whole])
         limit = _VALUES_AT_ONCE // (per_case * self.count // math.prod(split.values()))
         chunks = self.cube["status"].encoding.get("preferred_chunks", {})
@@ -222,6 +257,12 @@ class View:
     def load(self, names: Sequence[str]) -> xr.Dataset:
         """Return variables whole, for a view that is known to be small."""
         return next(self.batches(names, whole=self.cases)).data
+
+    def _labelled(self, name: str) -> Any:
+        return self.variables[name] if name in self.variables else self.cube[name]
+
+    def _values_per_case(self, *names: str) -> int:
+        return math.prod(self.cube.sizes[dimension] for dimension in self.within_case_of(*names))
 
     def _read(self, names: list[str], region: dict[str, slice]) -> Batch:
         stored, new_verdict = list(names), False
@@ -257,7 +298,7 @@ class View:
             if self.condition
             else (xr.DataArray(True), xr.DataArray(False))
         )
-        ruled_out = false.all([name for name in false.dims if name in self.stations])
+        ruled_out = false.all([name for name in false.dims if name in self.within_case])
         return Batch(region, data, true, (data["status"] != Status.OK) & ~ruled_out)
 
     def _select(self, name: str, wanted: Any, interpolate: bool) -> None:
@@ -281,6 +322,5 @@ class View:
                 xr.DataArray(fixed.values.ravel(), name=name, attrs=attributes), wanted, False
             )
         else:
-            raise UserError(
-                unknown("dimension", name, coordinates_along(self.cube, self.cases + self.stations))
-            )
+            known = coordinates_along(self.cube, self.cases + self.within_case)
+            raise UserError(unknown("dimension", name, known))

@@ -38,7 +38,7 @@ def worst(
     by : str or list of str, optional
         The dimensions to keep; all others are searched. A station gives an envelope.
     over : str or list of str, optional
-        Instead of `by`, the dimensions to search, besides the stations; all others are kept.
+        Instead of `by`, the dimensions to search, besides stations and supports; the rest are kept.
     at : dict, optional
         The values to keep of each parameter or station, as in `query`.
     where : str, optional
@@ -55,7 +55,8 @@ def worst(
         - `extreme`: "max" or "min".
         - `value`, `unit`: the extreme, with its sign, and its unit.
         - `COORDINATE [unit]`: before `value`, each dimension kept; after it, the governing case
-          and the place. The place of a true extreme is NaN unless that extreme is the case's peak.
+          and the place or support. The place of a true extreme is NaN unless that extreme is the
+          case's peak.
         - `left_out`: the number of cases without an answer.
 
     Raises
@@ -88,7 +89,7 @@ def extremes_table(
         else list(dict.fromkeys(map(view.dimension, by)))
     )
     peaked = [name for name in view.fields if f"{name}_peak" in view.variables]
-    variables = variables or peaked or view.fields
+    variables = variables or view.along_items([*kept, *view.selected]) or peaked or view.fields
     view.require(*variables)
     tables = [_table(view, name, kept, sign) for name in variables for sign in (1, -1)]
     table = pd.concat(tables, ignore_index=True)

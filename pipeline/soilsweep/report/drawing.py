@@ -67,14 +67,15 @@ def lines(
     order = np.argsort(places)
     curves, *bounds = (_rows(part, x, by)[:, order] for part in (data, *band))
     ordered = by is not None and is_real_valued(data[by].values)
+    joined = is_real_valued(data[x].values)
     for number, colour in enumerate(colours(len(curves), ordered)):
         style: dict[str, Any] = {
             "color": colour,
-            "marker": "o" if len(places) <= _MARKED_POINTS else "",
+            "marker": "o" if len(places) <= _MARKED_POINTS or not joined else "",
             "markersize": 4,
         }
         dashes = _DASHES[0 if ordered else number % len(_DASHES)]
-        style["linestyle"] = dashes if is_real_valued(data[x].values) else ""
+        style["linestyle"] = dashes if joined else ""
         label = None
         if by is not None:
             label = step_text(data, by, number)

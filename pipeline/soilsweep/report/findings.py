@@ -29,7 +29,8 @@ class Findings:
         """The variable by which cases are ranked."""
         if "utilisation" in self.view.variables:
             return "utilisation"
-        settlements = [f"{o.name}_peak" for o in self.view.study.outputs if o.downward and o.peak]
+        fields = [output for output in self.view.study.outputs if output.field]
+        settlements = [f"{o.name}_peak" for o in fields if o.downward and o.peak]
         return [*settlements, *self.peaks, *self.view.fields][0]
 
     @cached_property

@@ -14,6 +14,7 @@ from soilsweep.report.answer import answer, flagged
 from soilsweep.report.explorer import explorer_data
 from soilsweep.report.findings import Findings
 from soilsweep.report.inputs import assumptions, inputs
+from soilsweep.report.items import item_tables
 
 _PICTURE_BYTES = 1_200_000  # with plotly and the explorer, the page stays under 10 MB
 _ORDER = ("sketch", "design", "risk", "map", "peaks", "contours", "profiles")
@@ -32,6 +33,7 @@ def write_report(cube: Path, folder: Path, figures: Sequence[Path]) -> None:
         title=view.cube.attrs["title"] or cube.parent.name,
         count=view.count,
         answer=answer(findings),
+        item_tables=item_tables(findings),
         criterion=view.variables[findings.criterion].attrs["long_name"],
         sensitivity=[] if sensitivity is None else sensitivity.to_dict("records"),
         pictures=_pictures(figures),

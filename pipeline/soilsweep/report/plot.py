@@ -73,7 +73,7 @@ def plot(
 def plot_view(view: View, variable: str, x: str | None, by: str | None) -> Figure:
     view.require(variable)
     named = [view.dimension(name) for name in (x, by) if name is not None]
-    if x is not None and not set(named) & set(view.stations):
+    if x is not None and view.is_field(variable) and not set(named) & set(view.stations):
         variable = view.per_case(variable)
     own = view.dimensions_of(variable)
     across, other = _dimensions(view, variable, own, named if x else [], named[-1] if by else None)

@@ -33,7 +33,8 @@ def solve(study: StudyLike) -> "xr.Dataset":
         Its dimensions are the swept parameters, then the stations. A case without an answer is NaN.
         Each variable gives its unit in the attribute `units`.
 
-        - `OUTPUT`: each output of the model, such as `w` in mm or `M` in kN·m.
+        - `OUTPUT`: each output of the model, such as `w` in mm or `M` in kN·m. One with a
+          number for each support, as `reaction`, has the dimension `support` after the parameters.
         - `FIELD_min`, `FIELD_max`: a field's extremes over the whole structure, in its unit.
         - `FIELD_peak`: whichever of the two is larger in size, with its sign.
         - `FIELD_peak_STATION`: the place of that peak, in the station's unit.
