@@ -11,6 +11,7 @@ from soilsweep.report.figures import write_figures
 from soilsweep.report.index import write_index
 from soilsweep.report.page import write_report
 from support.running import stored
+from support.slabs import tipped
 from support.studies import raft
 
 pytestmark = pytest.mark.browser
@@ -101,3 +102,41 @@ def test_a_plan_is_drawn_as_contours(page, tmp_path):
     cube, address = reported(raft() | {"at": {"x": [0, 1, 2], "y": [0, 3]}}, tmp_path)
     page.goto(address)
     assert plotted(page, "M_x", "z") == cube.M_x.transpose("y", "x").values.tolist()
+
+
+def shapes(page, plot, name):
+    every = page.evaluate(f"document.getElementById('{plot}').layout.shapes")
+    return [
+        [each[key] for key in ("x0", "x1", "y0", "y1")] for each in every if each["name"] == name
+    ]
+
+
+def test_a_slabs_plans_and_sections_follow_the_case(page, tmp_path):
+    at = {"x": [-3, -2, -1, 0, 1, 2.5, 3], "y": [-2, 0, 2]}
+    study = tipped([0, 1500, 4000], at, size_x=[5, 6], voids=[{"y": 2, "size_x": 0.2, "size_y": 1}])
+    study["loads"][0] |= {"name": "mast", "M_toward_y": 10}
+    cube, address = reported(study, tmp_path)
+    page.goto(address)
+    page.locator("#controls").evaluate("(controls) => controls.scrollIntoView()")
+    page.fill("input[name=size_x]", "1")
+    page.fill("input[name=mast_M_toward_x]", "1")
+    page.wait_for_function(
+        "document.getElementById('section-w-y').layout.title.text.endsWith('x = 3 m')"
+    )
+    case = cube.sel(size_x=6, mast_M_toward_x=1500)
+    assert plotted(page, "w", "z") == case.w.transpose("y", "x").values.tolist()
+    assert shapes(page, "plot-w", "outline") == [[-3, 3, -2, 2]]
+    assert shapes(page, "plot-w", "void") == [[-0.1, 0.1, 1.5, 2.5]]
+    assert shapes(page, "plot-w", "load") == [[-0.5, 0.5, -0.5, 0.5]]
+    plan = "document.getElementById('plot-w')"
+    assert page.evaluate(f"{plan}.data[1].z") == [[1, 1, 0, 0, 0, 0, 0]] * 3
+    assert page.evaluate(f"{plan}.layout.annotations[0].x") == case.w_peak_x
+    assert page.evaluate(f"{plan}.layout.yaxis.scaleanchor") == "x"
+    section = page.evaluate("document.getElementById('section-w-y').data[0].y")
+    assert section == case.w.sel(x=3).values.tolist()
+    assert [box[:2] for box in shapes(page, "section-p-x", "lifted")] == [[-3, -2.5], [-2.5, -1.5]]
+
+    page.fill("input[name=size_x]", "0")
+    page.fill("input[name=mast_M_toward_x]", "2")
+    assert shapes(page, "plot-w", "outline") == [[-2.5, 2.5, -2, 2]]
+    assert "contour" not in page.evaluate(f"{plan}.data.map((trace) => trace.type)")

@@ -68,13 +68,14 @@ def study(monkeypatch):
 
 
 def test_it_is_drawn_at_its_size_with_its_voids(study):
-    section, plan = sketch(View(soilsweep.solve(study)), {"side": 1}).axes
+    plan, section = sketch(View(soilsweep.solve(study)), {"side": 1}).axes
 
     def rectangles(axes):
         return [patch.get_bbox().bounds for patch in axes.patches if isinstance(patch, Rectangle)]
 
     assert [(x, width) for x, _, width, _ in rectangles(section)] == [(-6, 12)]
-    assert rectangles(plan) == [(-6, -6, 12, 12), (-1.5, -1.5, 3, 3)]
+    assert plan.patches[0].get_path().get_extents().bounds == (-6, -6, 12, 12)
+    assert rectangles(plan)[0] == (-1.5, -1.5, 3, 3)
 
 
 def test_its_notes_reach_the_summary(study, tmp_path):

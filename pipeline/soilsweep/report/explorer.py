@@ -7,7 +7,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from soilsweep.analysis.view import View
+from soilsweep.report.case import Case
 from soilsweep.report.findings import Findings
+from soilsweep.report.slab.explorer import most_layouts, shaping_dimensions, slab_data
+from soilsweep.report.slab.layout import has_edges
 from soilsweep.report.subsample import (
     drawn_fields,
     is_continuous,
@@ -31,14 +35,23 @@ def explorer_data(findings: Findings) -> dict[str, Any]:
         *findings.peaks,
         *(name for name in ("utilisation", "status") if name in view.variables),
     ]
+    first = Case(view.study, case)
+    is_slab = has_edges(first)
+    places = [f"{name}_{axis}" for name in findings.peaks for axis in "xy"] if is_slab else []
+    scalars += view.model.reserves if is_slab else ()
+    stored = [*view.fields, *scalars, *places]
     stations = _reduced_sizes(view.sizes(view.stations), _STATIONS)
-    per_case = len(view.fields) * math.prod(stations.values()) + len(scalars)
+    per_case = len(view.fields) * math.prod(stations.values()) + len(scalars) + len(places)
     counts = _reduced_sizes(
         {name: min(size, _STEPS) for name, size in view.sizes(view.cases).items()},
         _VALUES // per_case,
     )
+    shaping = []
+    if is_slab:
+        shaping = shaping_dimensions(subsample_at(view, case, counts), first)
+        counts |= _reduced_sizes({name: counts[name] for name in shaping}, most_layouts(first))
     part = subsample_at(view, case, counts | stations)
-    data = part.load([*view.fields, *scalars]).sortby(list(view.stations))
+    data = part.load(stored).sortby(list(view.stations))
     axes = [
         {
             "name": name,
@@ -55,11 +68,17 @@ def explorer_data(findings: Findings) -> dict[str, Any]:
         ],
         "fields": [_labels(data[name]) for name in drawn_fields(view)],
         "scalars": [_labels(data[name]) for name in scalars if name != "status"],
-        "values": {name: _base64(data[name]) for name in [*view.fields, *scalars]},
+        "values": {name: _base64(data[name]) for name in stored},
+        "slab": _slab(part, data, first, shaping) if is_slab else None,
         "reasons": {int(status): REASONS[status] for status in Status if status != Status.OK},
         "cases": [part.count, view.count],
         "points": [math.prod(stations.values()), math.prod(view.sizes(view.stations).values())],
     }
+
+
+def _slab(part: View, data: xr.Dataset, first: Case, shaping: list[str]) -> dict[str, Any]:
+    stations = {name: _station(data[name]) | {"log": False} for name in part.stations}
+    return stations | slab_data(part, data, first, shaping)
 
 
 def _start(size: int, count: int, position: int) -> int:

@@ -11,9 +11,12 @@ from matplotlib.figure import Figure
 from soilsweep.analysis.pass_probability import draws_needed
 from soilsweep.analysis.view import View
 from soilsweep.report import charts, profiles, style
+from soilsweep.report.case import Case
 from soilsweep.report.findings import Findings
 from soilsweep.report.peaks import peak_panels
 from soilsweep.report.sketch import sketch
+from soilsweep.report.slab.figures import slab_figures
+from soilsweep.report.slab.layout import has_edges
 from soilsweep.report.subsample import is_continuous, subsample_at, varying
 
 Named = Iterator[tuple[str, Figure]]
@@ -44,7 +47,13 @@ def write_figures(cube: Path, folder: Path) -> None:
 def _fields(findings: Findings) -> Named:
     view, case = findings.view, findings.shown
     stations = varying(view, view.stations)
-    if len(stations) == 2:
+    if has_edges(Case(view.study, case)):
+        yield from slab_figures(findings)
+        if len(stations) == 1:
+            yield from _profiles(findings, stations[0])
+        elif stations and "sample" in view.cases:
+            yield "profiles_percentiles", _percentiles_near_peak(findings)
+    elif len(stations) == 2:
         plan = dict.fromkeys(stations, _POINTS)
         yield "contours", profiles.field_contours(subsample_at(view, case, plan))
         for by in findings.ranked[:1]:
@@ -79,6 +88,16 @@ def _profiles(findings: Findings, x: str) -> Named:
             figure = profiles.profiles(subsample_at(view, held, {x: _STATIONS, by: _LINES}), x, by)
             suffix = f"_{number}" if len(cases) > 1 else ""
             yield f"profiles_by_{by}{suffix}", figure
+
+
+def _percentiles_near_peak(findings: Findings) -> Figure:
+    """Draw the draws' spread along the row of stations in which the first field is largest."""
+    view, case = findings.view, findings.shown
+    (x, y), name = view.stations, view.fields[0]
+    sizes = abs(subsample_at(view, case, {}).load([name])[name]).fillna(0)
+    row = int(sizes.max([*view.cases, x]).values.argmax())
+    draws = subsample_at(view, case | {y: row}, {x: _POINTS, "sample": _DRAWS})
+    return profiles.percentile_profiles(draws, x)
 
 
 def _held_cases(findings: Findings, by: str) -> list[dict[str, int]]:

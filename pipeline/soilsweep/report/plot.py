@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from soilsweep.analysis.view import At, CubeLike, View
 from soilsweep.errors import UserError
 from soilsweep.report import drawing, style
+from soilsweep.report.slab.overlay import overlay_slab
 from soilsweep.report.subsample import is_continuous, varying
 from soilsweep.report.wording import held_text
 
@@ -86,6 +87,8 @@ def plot_view(view: View, variable: str, x: str | None, by: str | None) -> Figur
         drawing.lines(axes, data[variable], across, other)
     elif {across, other} <= set(view.stations):
         drawing.contours(axes, data[variable], across, other)
+        if (across, other) == ("x", "y"):
+            overlay_slab(axes, view)
     else:
         drawing.case_map(axes, data[variable], across, other)
     style.legend(figure)

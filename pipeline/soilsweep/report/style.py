@@ -56,13 +56,18 @@ def panels(count: int, title: str, caption: str = "") -> tuple[Figure, list[Axes
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 
-def legend(figure: Figure) -> None:
-    """Put the panels' labels, once each, below them."""
+def legend_keys(figure: Figure) -> dict[str, Any]:
+    """Return the panels' labels, once each, with what they name."""
     keys: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         keys |= dict(zip(labels, handles, strict=True))
-    if keys:
+    return keys
+
+
+def legend(figure: Figure) -> None:
+    """Put the panels' labels below them."""
+    if keys := legend_keys(figure):
         fit = int(_LETTERS_AN_INCH * figure.get_figwidth() / (max(map(len, keys)) + 8))
         columns = math.ceil(len(keys) / math.ceil(len(keys) / max(1, fit)))
         figure.legend(list(keys.values()), list(keys), loc="outside lower center", ncols=columns)

@@ -21,7 +21,12 @@ const controls = cube.axes.map((axis) => {
   Object.assign(input, { name: axis.name, value: axis.start, oninput: draw });
   return { axis, text, input };
 });
-const plots = cube.fields.map((field) => add(document.getElementById("plots"), "div", { id: `plot-${field.name}` }));
+const panels = cube.slab ? slabPanels() : cube.fields.map(profilePanel);
+const plots = panels.map(({ id, kind = "" }) => add(document.getElementById("plots"), "div", { id, className: kind }));
+
+function profilePanel(field) {
+  return { id: `plot-${field.name}`, figure: (place) => [traces(field, place), layout(field)] };
+}
 
 function profile(name, place) {
   return Array.from(values[name].subarray(place * points, (place + 1) * points));
@@ -42,32 +47,47 @@ function traces(field, place) {
   return [line, { ...edge, y: low }, { ...edge, y: high, fill: "tonexty" }];
 }
 
-function layout(field) {
-  const axis = ({ label, log, down }) => ({
+function axisOf({ label, log, down }) {
+  return {
     title: { text: label, standoff: 4 },
     type: log ? "log" : "linear",
     autorange: down ? "reversed" : true,
     automargin: true,
     exponentformat: "e",
-  });
+  };
+}
+
+function frame(title) {
   return {
-    title: { text: up ? field.label : field.title, font: { size: 13 } },
+    title: { text: title, font: { size: 13 } },
     font: { size: 11 },
     margin: { l: 50, r: 10, t: 34, b: 40 },
     showlegend: false,
     dragmode: false,
-    xaxis: axis(across),
-    yaxis: axis(up ?? field),
   };
+}
+
+function layout(field) {
+  return { ...frame(up ? field.label : field.title), xaxis: axisOf(across), yaxis: axisOf(up ?? field) };
+}
+
+function amount(value, unit) {
+  return Number.isFinite(value) ? `${Number(value.toPrecision(4))} ${unit}`.trim() : "infinite";
 }
 
 function readout(place) {
   const reason = cube.reasons[values.status[place]];
   if (reason) return `This case has no answer: ${reason}.`;
-  const amount = (value, unit) => (Number.isFinite(value) ? `${Number(value.toPrecision(4))} ${unit}`.trim() : "infinite");
   const known = cube.scalars.filter(({ name }) => !Number.isNaN(values[name][place]));
   return known.map(({ name, title, unit }) => `${title}: ${amount(values[name][place], unit)}`).join(" · ");
 }
+
+function isInSight(element) {
+  const { top, bottom } = element.getBoundingClientRect();
+  return bottom > 0 && top < innerHeight;
+}
+
+let timer;
 
 function draw() {
   let place = 0;
@@ -76,9 +96,12 @@ function draw() {
     place = place * axis.steps.length + Number(input.value);
   }
   document.getElementById("readout").textContent = readout(place);
-  cube.fields.forEach((field, index) => {
-    Plotly.react(plots[index], traces(field, place), layout(field), { responsive: true, displayModeBar: false });
-  });
+  const redraw = (index) => Plotly.react(plots[index], ...panels[index].figure(place), { responsive: true, displayModeBar: false });
+  // A slab has too many panels to follow a slider, so those out of sight wait until it rests.
+  const waits = panels.map((_, index) => cube.slab && plots[index].data && !isInSight(plots[index]));
+  waits.forEach((wait, index) => wait || redraw(index));
+  clearTimeout(timer);
+  timer = setTimeout(() => waits.forEach((wait, index) => wait && redraw(index)), 200);
 }
 
 draw();
