@@ -19,12 +19,35 @@ class Box(NamedTuple):
     def centred(cls, x: float, size_x: float, y: float = 0, size_y: float = math.inf) -> Self:
         return cls(x - size_x / 2, x + size_x / 2, y - size_y / 2, y + size_y / 2)
 
+    @property
+    def centre(self) -> tuple[float, float]:
+        return (self.left + self.right) / 2, (self.front + self.back) / 2
+
+    @property
+    def sides(self) -> tuple[float, float]:
+        return self.right - self.left, self.back - self.front
+
+    @property
+    def area(self) -> float:
+        """The area; 0 if the box is empty."""
+        return math.prod(self.sides) if min(self.sides) > 0 else 0.0
+
+    def shifted(self, x: float, y: float) -> "Box":
+        return Box(self.left + x, self.right + x, self.front + y, self.back + y)
+
+    def overlap(self, other: "Box") -> "Box":
+        left, front = max(self.left, other.left), max(self.front, other.front)
+        return Box(left, min(self.right, other.right), front, min(self.back, other.back))
+
 
 class Structure(NamedTuple):
     """A beam or a slab."""
 
     outline: Box
     voids: tuple[Box, ...] = ()  # in the ground below it
+    cutouts: tuple[Box, ...] = ()  # where there is no slab
+    zones: tuple[tuple[Box, float], ...] = ()  # each with its thickness over the slab's own
+    supports: tuple[Box, ...] = ()
 
 
 class Footprint(NamedTuple):
@@ -35,6 +58,7 @@ class Footprint(NamedTuple):
     shear: float = 0  # toward +x
     couple: float = 0  # pressing the +x side down
     round: bool = False
+    couple_y: float = 0  # pressing the +y side down
 
 
 class Stratum(NamedTuple):

@@ -28,7 +28,9 @@ TO_SOLVER = {
     "kN": 1.0,
     "kN/m": 1.0,
     "MN/m": 1e3,
+    "kN/m^3": 1.0,
     "MN/m^3": 1e3,
+    "m^2": 1.0,
     "kN*m": 1.0,
     "kN*m/m": 1.0,
     "kN*m^2": 1.0,
@@ -55,6 +57,7 @@ class Number:
     design: bool = False  # the engineer's to choose, so design charts solve for it first
     downward: bool = False  # drawn with positive values down
     physical_only: bool = False  # refused in a scaled study, which uses `scaled_default` or None
+    dimension: str | None = None  # its name in the cube, if a station has the key's own
 
 
 @dataclass(frozen=True)

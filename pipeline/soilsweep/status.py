@@ -31,9 +31,12 @@ REASONS = {
     Status.NO_SOLUTION: "no solution: the model's equations have none for these inputs",
     Status.NOT_CONVERGED: "not converged: the estimated error stayed above the tolerance",
     Status.UNBOUNDED_SETTLEMENT: "unbounded settlement: this ground cannot carry this load",
-    Status.NO_SUPPORT: "no support: voids leave no ground under the beam",
-    Status.UPLIFT_OR_OVERTURNING: "the loads lift or overturn a beam on ground that cannot pull",
-    Status.IMPOSSIBLE_GEOMETRY: "impossible geometry: a load is off the beam, in rock or reversed",
+    Status.NO_SUPPORT: "no support: voids leave no ground under the structure",
+    Status.UPLIFT_OR_OVERTURNING: "the loads lift or overturn it, and the ground cannot pull",
+    Status.IMPOSSIBLE_GEOMETRY: (
+        "impossible geometry: a load or support is off the structure, in rock or reversed, or the "
+        "slab is cut in two"
+    ),
     Status.DRAW_OUT_OF_RANGE: "a drawn value lies outside its parameter's range",
 }
 

@@ -8,6 +8,7 @@ from soilsweep.models.base import Model
 # A model's module is imported when a study asks for it.
 MODELS = {
     "plate": "plate:Plate",
+    "raft": "raft:Raft",
     "settlement": "settlement:Settlement",
     "beam": "beam:Beam",
     "half_plane": "half_plane:HalfPlane",

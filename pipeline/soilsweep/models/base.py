@@ -119,13 +119,24 @@ class Model(Part, ABC, Generic[ProblemT]):
     def outputs(self, problem: ProblemT) -> tuple[Output, ...]:
         """Declare the results. They may depend on which keys are given, never on their numbers."""
 
-    def tolerance(self, problem: ProblemT) -> float:
+    def accuracy(self, problem: ProblemT) -> float:
         """Return the accuracy that the solver promises."""
         return 1e-6
 
     def seconds_per_case(self, problem: ProblemT) -> float:
         """Return a rough fixed cost on one core, from which blocks and jobs are sized."""
         return 2e-5
+
+    def seconds_per_block(self, problem: ProblemT) -> float:
+        """Return a rough cost of the preparation that the cases of one block share."""
+        return 0.0
+
+    def costly_shape(self, problem: ProblemT) -> tuple[int, ...] | None:
+        """Return the shape of the cases that share no costly work; None if that is the ground's.
+
+        Blocks divide those axes first, and keep the others together.
+        """
+        return None
 
     def rayleigh_quotient(self, problem: ProblemT) -> Array:
         """Return ∫|∇w|² / ∫w² over the whole surface, for a ground that adapts to it.
@@ -154,7 +165,7 @@ def outputs_of(problem: AnyProblem) -> tuple[Output, ...]:
 
 def tolerance_of(problem: AnyProblem) -> float:
     """Return the error above which a case is flagged."""
-    return max(problem.model.tolerance(problem), float(problem.ground.tolerance))
+    return max(problem.model.accuracy(problem), float(problem.ground.tolerance))
 
 
 def adapted(problem: ProblemT) -> ProblemT:

@@ -38,16 +38,16 @@ def _shear(name: str, long_name: str) -> Output:
     return Output(name, "kN/m", long_name, scaled_unit="P/l", limit="Q")
 
 
-_FIELDS = (
+FIELDS = (
     Output("w", "mm", "deflection", scaled_unit="P*l^2/D", limit="w", downward=True),
     Output("p", "kPa", "contact pressure", scaled_unit="P/l^2", limit="p"),
 )
-_RADIAL = (
+_RADIAL_OUTPUTS = (
     _moment("M_r", "radial moment"),
     _moment("M_theta", "tangential moment"),
     _shear("Q_r", "radial shear force"),
 )
-_CARTESIAN = (
+CARTESIAN_OUTPUTS = (
     _moment("M_x", "bending moment along x"),
     _moment("M_y", "bending moment along y"),
     _moment("M_xy", "twisting moment"),
@@ -105,7 +105,7 @@ class Plate(SpectralModel):
         return Structure(Box())
 
     def outputs(self, problem: PlanProblem) -> tuple[Output, ...]:
-        return (*_FIELDS, *(_RADIAL if "r" in problem.at else _CARTESIAN), *_NUMBERS)
+        return (*FIELDS, *(_RADIAL_OUTPUTS if "r" in problem.at else CARTESIAN_OUTPUTS), *_NUMBERS)
 
     def rigidity(self, problem: PlanProblem) -> Array:
         """Return D. In a scaled study it is whatever makes l = 1."""

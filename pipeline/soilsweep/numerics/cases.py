@@ -83,3 +83,9 @@ def contract(rows: NDArray[Any], matrices: NDArray[Any]) -> NDArray[Any]:
 def net_of(total: NDArray[Any], gross: NDArray[Any]) -> NDArray[Any]:
     """Return a sum, or zero where its terms, whose sizes add up to `gross`, leave only rounding."""
     return np.where(np.abs(total) <= 1e-13 * gross, 0, total)
+
+
+def batches(stop: int, size: int, start: int = 0) -> Iterator[slice]:
+    """Cover a range of cases with slices of `size`, or of 1 if that is less."""
+    step = max(size, 1)
+    return (slice(first, min(first + step, stop)) for first in range(start, stop, step))

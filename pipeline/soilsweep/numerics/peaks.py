@@ -3,6 +3,7 @@
 Throughout, `sign` is 1 for a maximum and −1 for a minimum.
 """
 
+from collections.abc import Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -42,6 +43,12 @@ class Extremum(NamedTuple):
         if (gain > _NEGLIGIBLE_GAIN * np.abs(self.value)).any():
             return self.merged(sampled_extremum(values, places, sign), sign)
         return self._replace(value=_more_extreme(self.value, sampled, sign))
+
+
+def joined(parts: Sequence[Extremum]) -> Extremum:
+    """Return the extrema of several lists of cases, end to end."""
+    values, places, _ = zip(*parts, strict=True)
+    return Extremum(np.concatenate(values), np.concatenate(places))
 
 
 def extreme_value(values: Array, sign: int) -> Array:

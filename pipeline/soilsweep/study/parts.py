@@ -129,8 +129,9 @@ class PartReader:
         ):
             declaration, value = declarations[name], getattr(filled, f"key_{name}")
             if isinstance(declaration, Number | Choice):
-                template.slots[name] = prefix + name
-                self.add(prefix + name, Slot((*key, name), declaration, defaults[name], value))
+                in_cube = prefix + (getattr(declaration, "dimension", None) or name)
+                template.slots[name] = in_cube
+                self.add(in_cube, Slot((*key, name), declaration, defaults[name], value))
             elif value is not None:
                 self.read_nested(template, name, value, prefix)
             elif defaults[name] is dataclasses.MISSING:

@@ -10,7 +10,7 @@ from soilsweep.grounds import GROUNDS
 from soilsweep.grounds.base import ElasticGround
 from soilsweep.grounds.plugins import check_transform
 from soilsweep.models.base import AnyProblem, Model, outputs_of, tolerance_of
-from soilsweep.parameters import Output, Part
+from soilsweep.parameters import Choice, Output, Part
 from soilsweep.study import ceilings
 from soilsweep.study.source import Key, Source
 from soilsweep.study.study import Indices, Study
@@ -34,13 +34,27 @@ def review(study: Study, source: Source) -> Study:
         outputs |= {output.name: output for output in outputs_of(problem)}
     # A key that is also a result, and is swept, is in the cube already.
     stored = [o for o in outputs.values() if not _is_swept(study, o.name)]
-    costs = [problem.model.seconds_per_case(problem) for problem in problems]
+    with np.errstate(all="ignore"):
+        costs = [problem.model.seconds_per_case(problem) for problem in problems]
+        preparations = [problem.model.seconds_per_block(problem) for problem in problems]
     return replace(
         study,
         outputs=tuple(stored),
         tolerance=max(map(tolerance_of, problems)),
         seconds_per_case=max(costs),
+        seconds_per_block=max(preparations),
+        costly_dimensions=_costly_dimensions(study, problems[0]),
     )
+
+
+def _costly_dimensions(study: Study, problem: AnyProblem) -> frozenset[str] | None:
+    shape = problem.model.costly_shape(problem)
+    if shape is None:
+        return None
+    varied = {name for name, size in zip(study.dimensions, shape, strict=False) if size > 1}
+    # Cases that differ in a choice are solved apart anyway.
+    choices = [p for p in study.parameters.values() if isinstance(p.declaration, Choice)]
+    return frozenset(varied | {choice.dimension for choice in choices if choice.dimension})
 
 
 def _is_swept(study: Study, name: str) -> bool:

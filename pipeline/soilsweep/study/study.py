@@ -60,6 +60,8 @@ class Study:
     limits: Mapping[str, tuple[Output, ...]] = field(default_factory=dict)  # what each one bounds
     tolerance: float = 0.0
     seconds_per_case: float = 0.0
+    seconds_per_block: float = 0.0
+    costly_dimensions: frozenset[str] | None = None
     resolved: Mapping[str, Any] = field(default_factory=dict)  # gives this study again, by itself
     source: Source = field(default_factory=lambda: Source("study"))  # with its warnings
 
@@ -81,8 +83,16 @@ class Study:
         return {o.per: self.model.item_labels(o.per) for o in self.outputs if o.per}
 
     @property
-    def ground_shape(self) -> tuple[int, ...]:
-        """The shape of the cases, with 1 along each dimension that leaves the ground alone."""
+    def costly_shape(self) -> tuple[int, ...]:
+        """The shape of the cases, with 1 along each dimension that shares the costliest work.
+
+        That work is the ground's, unless the model has named other dimensions.
+        """
+        if self.costly_dimensions is not None:
+            return tuple(
+                len(labels) if name in self.costly_dimensions else 1
+                for name, labels in self.dimensions.items()
+            )
         names = {name for ground in self.grounds.values() for name in ground.names()} | {"ground"}
         varied = {self.parameters[name].dimension for name in names & set(self.parameters)}
         return tuple(

@@ -11,6 +11,7 @@ from soilsweep.study.study import Study
 from soilsweep.study.variables import bytes_per_case
 
 _BLOCK_SECONDS = 0.5
+_PREPARATIONS = 20  # a block may last this many times what its cases share
 _BLOCK_BYTES = 32 * 2**20
 
 
@@ -21,8 +22,11 @@ class Blocks:
 
     @classmethod
     def of(cls, study: Study) -> "Blocks":
-        limit = min(_BLOCK_SECONDS / study.seconds_per_case, _BLOCK_BYTES / bytes_per_case(study))
-        return cls(study.shape, tile_shape(study.shape, max(1, int(limit)), study.ground_shape))
+        seconds = _BLOCK_SECONDS
+        if math.prod(study.costly_shape) < study.cases:
+            seconds = max(seconds, _PREPARATIONS * study.seconds_per_block)
+        limit = min(seconds / study.seconds_per_case, _BLOCK_BYTES / bytes_per_case(study))
+        return cls(study.shape, tile_shape(study.shape, max(1, int(limit)), study.costly_shape))
 
     @property
     def grid(self) -> tuple[int, ...]:

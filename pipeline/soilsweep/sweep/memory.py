@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import psutil
+from threadpoolctl import threadpool_limits
 
 from soilsweep.errors import UserError, warn
 from soilsweep.study.evaluate import Block, evaluate
@@ -66,7 +67,8 @@ def solve(study: StudyLike) -> "xr.Dataset":
     warnings = input_warnings(loaded)
     for warning in warnings:
         warn(warning)
-    values = solve_blocks(loaded)
+    with threadpool_limits(1):  # as in a run: threads would change the order of sums
+        values = solve_blocks(loaded)
     cases = tuple(loaded.dimensions)
     variables = {
         v.name: ((*cases, *v.within_case), values[v.name], v.attributes)

@@ -74,7 +74,7 @@ class Beam(BeamParameters, Model[BeamProblem]):
     def outputs(self, problem: BeamProblem) -> tuple[Output, ...]:
         return _OUTPUTS if self.tension else (*_OUTPUTS, _CONTACT)
 
-    def tolerance(self, problem: BeamProblem) -> float:
+    def accuracy(self, problem: BeamProblem) -> float:
         return 1e-8 if isinstance(problem.ground, LocalGround) else 1e-4
 
     def seconds_per_case(self, problem: BeamProblem) -> float:

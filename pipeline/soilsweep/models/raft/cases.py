@@ -1,0 +1,75 @@
+"""What may differ between the cases that share a mesh."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from soilsweep.grounds.base import LocalGround
+from soilsweep.models.raft.flexibility import WAVENUMBERS
+from soilsweep.models.raft.loading import strengths_of
+from soilsweep.models.raft.parts import RaftProblem, raft_of
+from soilsweep.numerics.rows import Rows
+from soilsweep.parameters import Array, Mask
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Cases(Rows):
+    D: Array
+    thickness: Array
+    bending_length: Array
+    strengths: Array  # (case, strength)
+    support_flexibility: Array  # (case, support)
+    transform: Array  # (case, WAVENUMBERS)
+    springs: Array | None  # k_s and G_p of local ground, as (case, 2)
+    p_yield: Array
+    averaging: Array  # NaN for the default
+    tolerance: Array
+    tension: bool
+    beyond_ends: bool
+
+    @classmethod
+    def of(cls, problem: RaftProblem, count: int) -> Self:
+        """Read a problem whose cases lie along one axis."""
+        raft, ground = raft_of(problem), problem.ground
+
+        def column(values: Array | None, default: float = np.nan) -> Array:
+            return np.broadcast_to(default if values is None else values, count)
+
+        local = isinstance(ground, LocalGround)
+        stiffness = np.reshape([column(each.k, np.inf) for each in raft.supports], (-1, count)).T
+        return cls(
+            D=column(raft.rigidity()),
+            thickness=column(raft.thickness),
+            bending_length=column(ground.bending_length(raft.rigidity())),
+            strengths=strengths_of(problem, count),
+            support_flexibility=1 / stiffness,
+            transform=np.broadcast_to(ground.transform(WAVENUMBERS), (count, len(WAVENUMBERS))),
+            springs=np.column_stack([column(each) for each in ground.springs()]) if local else None,
+            p_yield=column(raft.p_yield, np.inf),
+            averaging=column(raft.averaging),
+            tolerance=column(raft.tolerance),
+            tension=raft.tension,
+            beyond_ends=local and ground.continues_past_ends,
+        )
+
+    def __len__(self) -> int:
+        return len(self.D)
+
+    @property
+    def has_ground(self) -> Mask:
+        """Whether the ground settles under every wave of pressure, and by a finite amount."""
+        finite = np.isfinite(self.transform.sum(axis=1) * self.bending_length)
+        return np.asarray(finite & (self.transform > 0).all(axis=1))
+
+    @property
+    def is_linear(self) -> bool:
+        return self.tension and bool(np.isinf(self.p_yield).all())
+
+    @property
+    def on_shear_layer(self) -> bool:
+        return self.springs is not None and bool(self.springs[:, 1].any())
+
+    @property
+    def on_plain_springs(self) -> bool:
+        return self.springs is not None and not self.on_shear_layer

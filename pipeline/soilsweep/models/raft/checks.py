@@ -1,0 +1,65 @@
+"""Input checks: mistakes that spoil every case. Those that spoil only some get a status."""
+
+import numpy as np
+
+from soilsweep.errors import ParameterError
+from soilsweep.grounds.base import ElasticGround, LocalGround
+from soilsweep.models.raft.mesh import MOST_DEFLECTIONS, MOST_FORCES
+from soilsweep.models.raft.parts import RaftParameters, RaftProblem, placed_loads, raft_of
+from soilsweep.models.raft.preview import first_meshes
+
+_NONLINEAR_TOLERANCE = 1e-3
+_LONGEST_SIDE = 300
+_MOST_PATCHES = 200
+_MOST_AREAS = 30
+
+
+def check_keys(raft: RaftParameters) -> None:
+    if not raft.is_linear and raft.tolerance.min() < _NONLINEAR_TOLERANCE:
+        message = f"with lift-off or p_yield the tolerance is at least {_NONLINEAR_TOLERANCE:g}"
+        raise ParameterError(raft, "tolerance", message)
+    for key in ("size_x", "size_y"):
+        if getattr(raft, key).min() > _LONGEST_SIDE:
+            message = f"past the limit of {_LONGEST_SIDE} m; far from any edge, use model: plate"
+            raise ParameterError(raft, key, message)
+    if (count := len(raft.cutouts + raft.zones + raft.voids)) > _MOST_AREAS:
+        message = f"found {count} cutouts, zones and voids, past the limit of {_MOST_AREAS}"
+        raise ParameterError(raft, None, message)
+
+
+def check_ground(ground: ElasticGround) -> None:
+    """Refuse a ground on which a slab with edges has no solution."""
+    if isinstance(ground, LocalGround):
+        ground.springs()  # refuses keys that only a beam gives meaning to
+    elif np.isfinite(ground.cutoff_length()).any():
+        raise ParameterError(
+            ground,
+            "embedment" if "embedment" in ground.declarations() else None,
+            "this ground is rigid to short waves, as surface_load is at a depth, so no pressure "
+            "can hold a slab's edges; use embedment: buried",
+        )
+
+
+def check_loads(problem: RaftProblem) -> None:
+    raft = raft_of(problem)
+    if not problem.loads and not raft.unit_weight.any():
+        raise ParameterError("loads", None, "the raft carries nothing: give loads or a unit_weight")
+    if (count := len(placed_loads(problem)) + len(raft.supports)) > _MOST_PATCHES:
+        message = f"found {count} loads and supports, past the limit of {_MOST_PATCHES}"
+        raise ParameterError("loads", None, message)
+
+
+def check_size(problem: RaftProblem) -> None:
+    """Refuse a raft whose coarsest mesh is too large at both ends of the sweep."""
+    meshes = first_meshes(problem)
+    if meshes and not any(mesh.is_affordable for mesh in meshes):
+        mesh = meshes[0]
+        raise ParameterError(
+            raft_of(problem),
+            None,
+            f"this raft is too large: it is {mesh.plan.size / mesh.scales.bending_length:.0f} "
+            f"bending lengths across, and with its loads and inner edges needs {mesh.forces:,} "
+            f"pressures and {mesh.deflections:,} deflections, past the limit of {MOST_FORCES:,} or "
+            f"{MOST_DEFLECTIONS:,}. Solve a part of it, line up the edges of its cutouts, zones "
+            "and voids, or use model: plate far from the edges",
+        )

@@ -1,0 +1,190 @@
+"""The slab and the ground together on one mesh, with the contact forces as the unknowns.
+
+The forces f are those of the pressure's functions and then of the supports. With C the flexibility
+of the ground and the supports, F / D that of the free slab, and b its deflection under the loads,
+they solve the contact problem with A = C + F / D (Zhemochkin's method, in Galerkin's form).
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from soilsweep.models.raft.cases import Cases
+from soilsweep.models.raft.flexibility import Modes, ShearLayer
+from soilsweep.models.raft.mesh import Mesh
+from soilsweep.models.raft.slab import Slab
+from soilsweep.numerics.contact import Bounds, Contact, ContactProblem
+from soilsweep.numerics.reduced_basis import AffineSystem, LowRank
+from soilsweep.numerics.splines import quadrature
+from soilsweep.parameters import Array, Mask
+
+_RIGID = 1e-9  # a rigid support's flexibility over the slab's, so that two may coincide
+
+
+class Response(NamedTuple):
+    """The free slab under some patterns of load, for D = 1."""
+
+    coefficients: Array  # (along x, along y, pattern)
+    deflections: Array  # (pattern, force): the mean where each force acts
+
+
+@dataclass(frozen=True, eq=False)
+class Interaction:
+    mesh: Mesh
+    load_patterns: Array  # (pattern, strength), of which each case's strengths are a combination
+    on_continuum: bool
+
+    @cached_property
+    def slab(self) -> Slab:
+        return Slab(self.mesh)
+
+    @cached_property
+    def contact(self) -> Mask:
+        """Which of the pressure's functions lie on ground. None lies partly on it."""
+        plan, (x, y) = self.mesh.plan, (psi.centroids for psi in self.mesh.pressure)
+        return plan.at(plan.ground, x[:, None], y) > 0
+
+    @cached_property
+    def areas(self) -> Array:
+        """The force of each function whose coefficient is a pressure of 1."""
+        return np.asarray(np.outer(*(psi.integrals for psi in self.mesh.pressure))[self.contact])
+
+    @cached_property
+    def E(self) -> Array:
+        """1, x and y where each force acts."""
+        loading, (x, y) = self.mesh.loading, (psi.centroids for psi in self.mesh.pressure)
+        of_ground = np.stack(np.broadcast_arrays(1.0, x[:, None], y), axis=-1)[self.contact]
+        return np.vstack([of_ground, loading.support_strengths @ loading.resultants])
+
+    @cached_property
+    def B(self) -> list[Array]:
+        """The load vectors of the pressure's functions, along x and along y."""
+        pairs = zip(self.mesh.plate, self.mesh.pressure, strict=True)
+        return [plate.products(psi) / psi.integrals for plate, psi in pairs]
+
+    @cached_property
+    def response(self) -> Response:
+        """The response to each of the load patterns, and then to a force at each support."""
+        strengths = np.vstack([self.load_patterns, self.mesh.loading.support_strengths])
+        c = self.slab.deflection_under(strengths)
+        means = self._under_pressures(strengths, c), self._under_supports(strengths, c)
+        return Response(c, np.hstack(means))
+
+    @cached_property
+    def F(self) -> Array:
+        F = self.slab.stiffness.inverse_between(self.B[0], self.B[1], self.contact)
+        of_supports, count = self.response.deflections[len(self.load_patterns) :], len(F)
+        if not len(of_supports):
+            return F
+        between = of_supports[:, count:]
+        between = (between + between.T) / 2 + _RIGID * np.diag(between.diagonal())
+        return np.block([[F, of_supports[:, :count].T], [of_supports[:, :count], between]])
+
+    @cached_property
+    def modes(self) -> Modes:
+        kind = Modes.of_continuum if self.on_continuum else Modes.of_springs
+        return kind(self.mesh, self.contact)
+
+    def shear_layer(self, cases: Cases, case: int) -> ShearLayer:
+        assert cases.springs is not None
+        return ShearLayer(self.mesh, self.contact, cases.springs[case], cases.beyond_ends)
+
+    def matrix(self, cases: Cases, case: int) -> Array:
+        """Return the A of one case."""
+        if cases.on_shear_layer:
+            C = self.shear_layer(cases, case).matrix()
+        else:
+            C = self.modes.matrix(cases.transform[case])
+        A = np.pad(C, (0, len(self.F) - len(C))) if len(self.F) > len(C) else C
+        for row in range(0, len(A), 256):  # spares a copy of F
+            A[row : row + 256] += self.F[row : row + 256] / cases.D[case]
+        supports = np.arange(len(C), len(A))
+        A[supports, supports] += cases.support_flexibility[case]
+        return A
+
+    def load_weights(self, cases: Cases) -> Array:
+        """Return each case's strengths as multiples of the load patterns."""
+        return np.asarray(cases.strengths @ np.linalg.pinv(self.load_patterns))
+
+    def right_sides(self, cases: Cases) -> tuple[LowRank, Array]:
+        """Return b, and the loads' resultants t, for every case."""
+        deflections = self.response.deflections[: len(self.load_patterns)]
+        b = LowRank(self.load_weights(cases) / cases.D[:, None], deflections)
+        return b, cases.strengths @ self.mesh.loading.resultants
+
+    def contact_problem(self, cases: Cases, case: int) -> ContactProblem:
+        b, t = self.right_sides(cases.take(slice(case, case + 1)))
+        supports = np.ones(len(self.E) - len(self.areas))
+        lower = np.full(len(self.areas), -np.inf if cases.tension else 0)
+        gross = np.abs(cases.strengths[case]) @ self.mesh.loading.resultants[:, 0] or 1.0
+        return ContactProblem(
+            A=self.matrix(cases, case),
+            b=(b.weights @ b.rows)[0],
+            E=self.E,
+            t=t[0],
+            lower=np.concatenate([lower, -np.inf * supports]),
+            upper=np.concatenate([cases.p_yield[case] * self.areas, np.inf * supports]),
+            typical=gross * np.concatenate([self.areas / self.areas.sum(), supports]),
+        )
+
+    def affine_system(self, cases: Cases) -> AffineSystem:
+        """Return the linear problems of many cases on uniform ground."""
+        typical = np.exp(np.log(np.abs(cases.transform[:: 1 + len(cases) // 16])).mean(axis=0))
+        grounds = LowRank.of(cases.transform / typical, 1e-6)
+        spectra = self.modes.spectra(grounds.rows * typical)
+        supports = LowRank.of(cases.support_flexibility)
+        count = len(self.areas)
+
+        def terms(forces: Array) -> Array:
+            products = np.zeros((len(spectra) + len(supports.rows) + 1, *forces.shape))
+            products[: len(spectra), :, :count] = self.modes.times(spectra, forces[:, :count])
+            products[len(spectra) : -1, :, count:] = supports.rows[:, None] * forces[:, count:]
+            products[-1] = forces @ self.F
+            return products
+
+        coefficients = np.column_stack([grounds.weights, supports.weights, 1 / cases.D])
+        b, t = self.right_sides(cases)
+        return AffineSystem(coefficients, terms, lambda k: self.matrix(cases, k), b, self.E, t)
+
+    def on_grid(self, values: Array) -> Array:
+        """Spread values (…, force) over the functions along x and y, without the supports'."""
+        spread = np.zeros((*values.shape[:-1], *self.contact.shape), dtype=values.dtype)
+        spread[..., self.contact] = values[..., : len(self.areas)]
+        return spread
+
+    def guess_from(self, other: "Interaction", contact: Contact) -> Bounds:
+        """Return the active set that a solution on another mesh suggests."""
+        nearest = (
+            np.abs(own.centroids[:, None] - theirs.centroids).argmin(axis=1)
+            for own, theirs in zip(self.mesh.pressure, other.mesh.pressure, strict=True)
+        )
+        bounds = other.on_grid(contact.bounds)[np.ix_(*nearest)][self.contact]
+        return np.pad(bounds, (0, len(self.E) - len(bounds)))
+
+    def _under_pressures(self, strengths: Array, c: Array) -> Array:
+        rules = [quadrature(psi.breaks, 4) for psi in self.mesh.pressure]
+        (x, _), (y, _) = rules
+        u = self.mesh.loading.deflection(strengths, np.repeat(x, len(y)), np.tile(y, len(x)), 1)
+        X, Y = (
+            psi(nodes) * weights[:, None] / psi.integrals
+            for psi, (nodes, weights) in zip(self.mesh.pressure, rules, strict=True)
+        )
+        means = X.T @ u.reshape(-1, len(x), len(y)) @ Y
+        means += self.B[0].T @ np.moveaxis(c, -1, 0) @ self.B[1]
+        return np.asarray(means[:, self.contact])
+
+    def _under_supports(self, strengths: Array, c: Array) -> Array:
+        loading, (along_x, along_y) = self.mesh.loading, self.mesh.plate
+        if not loading.supports:
+            return np.empty((len(strengths), 0))
+        left, right, front, back = np.array([patch.box for patch in loading.supports]).T
+        X = along_x.between(left, right) / (right - left)[:, None]
+        Y = along_y.between(front, back) / (back - front)[:, None]
+        nodes, weights = quadrature(np.array([0.0, 1]), 5)
+        x = left[:, None] + np.outer(right - left, np.repeat(nodes, len(nodes)))
+        y = front[:, None] + np.outer(back - front, np.tile(nodes, len(nodes)))
+        u = loading.deflection(strengths, x.ravel(), y.ravel(), 1).reshape(-1, *x.shape)
+        of_splines = np.einsum("sjp,sj->ps", np.tensordot(X, c, 1), Y)
+        return np.asarray(u @ np.outer(weights, weights).ravel() + of_splines)

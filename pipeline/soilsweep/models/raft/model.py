@@ -1,0 +1,102 @@
+"""The raft as a study sees it: keys, checks and outputs."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from soilsweep.geometry import Structure
+from soilsweep.grounds.base import ElasticGround, LocalGround
+from soilsweep.models.base import Model, Solution
+from soilsweep.models.notes import PULLING, SINGULAR
+from soilsweep.models.plate import CARTESIAN_OUTPUTS, FIELDS
+from soilsweep.models.raft import preview, solver
+from soilsweep.models.raft.checks import check_ground, check_loads, check_size, check_keys
+from soilsweep.models.raft.parts import (
+    Circle,
+    RaftParameters,
+    RaftProblem,
+    Rectangle,
+    Uniform,
+    geometry_of,
+)
+from soilsweep.models.spectral.loads import Point
+from soilsweep.models.spectral.stations import CARTESIAN
+from soilsweep.parameters import Array, Output
+
+_OUTPUTS = (
+    *FIELDS,
+    *CARTESIAN_OUTPUTS,
+    Output("k_equivalent", "MN/m^3", "equivalent spring modulus", peak=False),
+    Output("distortion", "1", "angular distortion", field=False, limit="distortion"),
+    Output("w_mean", "mm", "mean deflection", field=False, downward=True),
+    Output("tilt", "1", "slope of the best plane", field=False),
+    Output("differential", "mm", "range of the deflection less its best plane", field=False),
+    Output("contact_area", "m^2", "area in contact", field=False),
+    Output("k_mean", "MN/m^3", "mean spring modulus", field=False),
+    Output("l", "m", "bending length", field=False),
+    Output("averaging", "m", "window of the mean pressure", field=False),
+)
+_REACTION = Output("reaction", "kN", "reaction of the support", field=False, per="support")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Raft(RaftParameters, Model[RaftProblem]):
+    """A slab with edges: a mat, a pad or a floor slab, which may lift off or bridge voids."""
+
+    name: ClassVar[str] = "raft"
+    grounds = (ElasticGround,)
+    load_types = (Point, Circle, Rectangle, Uniform)
+    loads_optional = True
+    stations = (CARTESIAN,)
+    assumptions = (
+        "The slab is a thin, uncracked, linear elastic plate, and gains no stiffness from a building.",
+        "The contact has no friction. Supports stand on a fixed base, and can pull.",
+        "Where the ground can make the pressure infinite, its peak is a mean over a small square.",
+        "Within half a thickness of a corner where they are infinite, moments and shears are means.",
+    )
+    notes = (SINGULAR, PULLING)
+    reserves = ("contact_area",)
+
+    def structure(self) -> Structure:
+        return Structure(
+            self.outline(),
+            voids=tuple(void.box() for void in self.voids),
+            cutouts=tuple(cutout.box() for cutout in self.cutouts),
+            zones=tuple((z.box(), z.thickness.item() / self.thickness.item()) for z in self.zones),
+            supports=tuple(support.box() for support in self.supports),
+        )
+
+    def check(self) -> None:
+        check_keys(self)
+
+    def check_problem(self, problem: RaftProblem) -> None:
+        check_ground(problem.ground)
+        check_loads(problem)
+        check_size(problem)
+
+    def outputs(self, problem: RaftProblem) -> tuple[Output, ...]:
+        return (*_OUTPUTS, _REACTION) if self.supports else _OUTPUTS
+
+    def accuracy(self, problem: RaftProblem) -> float:
+        return float(self.tolerance.max())
+
+    def costly_shape(self, problem: RaftProblem) -> tuple[int, ...]:
+        thicknesses = [part.thickness for part in (self, *self.zones)] if self.zones else []
+        return np.broadcast_shapes(*(array.shape for array in geometry_of(problem) + thicknesses))
+
+    def seconds_per_block(self, problem: RaftProblem) -> float:
+        return preview.seconds(problem)[0]
+
+    def seconds_per_case(self, problem: RaftProblem) -> float:
+        preparation, own = preview.seconds(problem)
+        sharing = math.prod(problem.shape) / math.prod(self.costly_shape(problem))
+        stations = math.prod(map(len, problem.at.values()))
+        return own + preparation / sharing + 3e-7 * stations + problem.ground.seconds_per_case
+
+    def rayleigh_quotient(self, problem: RaftProblem) -> Array:
+        return solver.rayleigh_quotient(problem)
+
+    def solve(self, problem: RaftProblem) -> Solution:
+        return solver.solve(problem)

@@ -1,0 +1,163 @@
+"""The peaks of solved cases over the whole slab, and their error from a coarser mesh."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from soilsweep.models.raft.fields import MOMENTS, SHEARS, principal_moment
+from soilsweep.models.raft.pressure import Pressure, Range
+from soilsweep.models.raft.samples import Sampling
+from soilsweep.models.raft.search import Search
+from soilsweep.models.raft.state import State
+from soilsweep.numerics.peaks import Extremum, sampled_extremum
+from soilsweep.parameters import Array
+
+_LOOSE_TOLERANCE = 0.03  # of shears, the peak pressure and the area in contact
+_SMALL_MOMENT = 0.01  # over the mean gross pressure × length²: less counts as none
+# The error that remains, over the last change. That holds if a level divides it by 3 or more.
+_REMAINING = 0.5
+_REMAINING_IN_SEARCH = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Peaks:
+    fine: State
+    coarse: State
+
+    @cached_property
+    def sampling(self) -> Sampling:
+        return Sampling.of(self.fine.interaction.mesh, self.fine.cases)
+
+    @cached_property
+    def search(self) -> Search:
+        return Search(self.sampling, self.fine, self.coarse)
+
+    @cached_property
+    def pressure(self) -> Pressure:
+        return Pressure(self.fine)
+
+    @cached_property
+    def window(self) -> Array:
+        return self.pressure.window()
+
+    def means(self, name: str, coarse: bool = False) -> Array:
+        """Return a field's mean over each square about a corner, as (case, square)."""
+        sampling, fields = self.sampling, self.search.fields[coarse]
+        on_squares = fields.shapes[name][:, len(sampling.samples.points) :]
+        means = fields.weights @ (sampling.means[1] @ on_squares.T).T
+        by_thickness = means.reshape(len(means), len(sampling.thicknesses), -1)
+        return np.asarray(by_thickness[np.arange(len(means)), sampling.thickness_index])
+
+    @cached_property
+    def ranges(self) -> dict[str, Range]:
+        """The least and the greatest of each field."""
+        extrema, D = self.search.extrema, self.fine.cases.D
+        ranges = {name: (extrema[name, -1], extrema[name, 1]) for name in (*MOMENTS, *SHEARS)}
+        for name, means in self._counted_means.items():
+            found = (sampled_extremum(means, self._counted_centres, sign) for sign in (-1, 1))
+            ranges[name] = _merged(ranges[name], (next(found), next(found)))
+        least, greatest = (extrema["w", sign] for sign in (-1, 1))
+        ranges["w"] = (
+            least._replace(value=least.value / D),
+            greatest._replace(value=greatest.value / D),
+        )
+        return ranges | {"p": self._pressure_range(self.pressure)}
+
+    @cached_property
+    def magnitudes(self) -> dict[str, Array]:
+        """The outputs that are one greatest value."""
+        greatest = {name: e.value for (name, sign), e in self.search.extrema.items() if sign > 0}
+        D, moment = self.fine.cases.D, greatest["M_principal"]
+        if self._counted_means:
+            moment = np.maximum(moment, principal_moment(self._counted_means).max(axis=1))
+        for name in MOMENTS:  # each was interpolated by itself
+            moment = np.maximum(moment, _size(self.ranges[name]))
+        return {
+            "M_principal": moment,
+            "Q_resultant": np.sqrt(greatest["Q squared"]),
+            "distortion": np.sqrt(greatest["slope squared"]) / D,
+            "differential": (greatest["bowed"] - self.search.extrema["bowed", -1].value) / D,
+        }
+
+    def scale(self, name: str) -> Array:
+        """Return what an error in a field is relative to."""
+        mesh, cases = self.sampling.mesh, self.fine.cases
+        gross = np.abs(cases.strengths) @ mesh.loading.resultants[:, 0] / mesh.plan.area
+        length = np.minimum(cases.bending_length, mesh.plan.width)
+        if name in MOMENTS:
+            peak = np.maximum(self.magnitudes["M_principal"], _SMALL_MOMENT * gross * length**2)
+        elif name in SHEARS:
+            peak = np.maximum(self.magnitudes["Q_resultant"], _SMALL_MOMENT * gross * length)
+        else:
+            peak = np.maximum(_size(self.ranges[name]), _SMALL_MOMENT * gross * (name == "p"))
+        loose = 1 if name in ("w", *MOMENTS) else _LOOSE_TOLERANCE / cases.tolerance
+        return np.asarray(np.maximum(peak * loose, 1e-300))
+
+    @cached_property
+    def errors(self) -> dict[str, Array]:
+        """The error that each result is estimated to have, on the scale of the tolerance."""
+        cases, coarse = self.fine.cases, Pressure(self.coarse)
+        changes = self.search.changes | {"w": self.search.changes["w"] / cases.D}
+        for name, means in self._counted_means.items():
+            moved = np.abs(means - self.means(name, coarse=True)[:, self._counted])
+            changes[name] = np.maximum(changes[name], moved.max(axis=1))
+        errors = {name: _REMAINING * change / self.scale(name) for name, change in changes.items()}
+        errors["search"] = _REMAINING_IN_SEARCH * self.search.gain / self.scale("M_x")
+        if not cases.on_plain_springs:  # it converges less evenly
+            pairs = zip(self.ranges["p"], self._pressure_range(coarse), strict=True)
+            errors["p"] = np.max(
+                [np.abs(a.value - b.value) for a, b in pairs], axis=0
+            ) / self.scale("p")
+        lifted = (
+            np.abs(self.pressure.contact_area - coarse.contact_area) / self.sampling.mesh.plan.area
+        )
+        return errors | {"contact_area": lifted * cases.tolerance / _LOOSE_TOLERANCE}
+
+    @property
+    def _counted(self) -> list[bool]:
+        """Which squares' mean moments count toward the peaks."""
+        return [square.reentrant for square in self.sampling.squares]
+
+    @cached_property
+    def _counted_means(self) -> dict[str, Array]:
+        return {name: self.means(name)[:, self._counted] for name in MOMENTS if any(self._counted)}
+
+    @property
+    def _counted_centres(self) -> np.ndarray:
+        centres = np.array([complex(square.x, square.y) for square in self.sampling.squares])
+        return np.tile(centres[self._counted], (len(self.fine.cases), 1))
+
+    def _pressure_range(self, pressure: Pressure) -> Range:
+        cases, extrema = self.fine.cases, self.search.extrema
+        if not pressure.state.interaction.contact.any():
+            nothing = Extremum(np.zeros(len(cases)), np.zeros(len(cases), complex))
+            return nothing, nothing
+        if ("p", 1) in extrema:
+            inside = extrema["p", -1], extrema["p", 1]
+        elif cases.springs is not None:
+            inside = self._on_springs(extrema["w", -1]), self._on_springs(extrema["w", 1])
+        else:
+            inside = pressure.range_inside(self.window)
+        least, greatest = inside
+        if not cases.on_plain_springs:
+            least, greatest = _merged(pressure.range_of_means(self.window), inside)
+        # Windows can miss the mean over the contact: if they are large, or the contact is narrow.
+        mean = pressure.state.ground_reaction / pressure.contact_area
+        highest = np.fmin(np.fmax(greatest.value, mean), cases.p_yield)
+        lowest = np.fmax(np.fmin(least.value, mean), -np.inf if cases.tension else 0)
+        return least._replace(value=lowest), greatest._replace(value=highest)
+
+    def _on_springs(self, extremum: Extremum) -> Extremum:
+        cases = self.fine.cases
+        assert cases.springs is not None
+        p = cases.springs[:, 0] * extremum.value / cases.D
+        return extremum._replace(value=p.clip(-np.inf if cases.tension else 0, cases.p_yield))
+
+
+def _size(extremes: Range) -> Array:
+    return np.asarray(np.maximum(-extremes[0].value, extremes[1].value))
+
+
+def _merged(first: Range, second: Range) -> Range:
+    return first[0].merged(second[0], -1), first[1].merged(second[1], 1)

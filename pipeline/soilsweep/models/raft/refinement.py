@@ -1,0 +1,125 @@
+"""Solving the cases of one geometry on finer meshes, until two in a row agree."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from soilsweep.geometry import Box
+from soilsweep.models.raft.cases import Cases
+from soilsweep.models.raft.interaction import Interaction
+from soilsweep.models.raft.loading import Loading
+from soilsweep.models.raft.mesh import MOST_FORCES, Mesh, Scales
+from soilsweep.models.raft.peaks import Peaks
+from soilsweep.models.raft.plan import RESOLUTION
+from soilsweep.models.raft.results import Results, results_of
+from soilsweep.models.raft.state import State
+from soilsweep.numerics.cases import batches
+from soilsweep.numerics.reduced_basis import LowRank
+from soilsweep.numerics.rows import Index
+from soilsweep.parameters import Array
+from soilsweep.status import COLLAPSES, Status, Statuses, flag
+
+DEFAULT_TOLERANCE = 5e-3
+
+_COARSEST = 0  # level whose results may count, if nothing finer is affordable
+_MOST_MESHES = 7
+_MANY_FORCES = 1200
+_STEPS = [(1, 1), (0, 1), (1, 0.5), (0, 0.5), (1, 0), (0.5, 0)]  # in levels: plate and pressure
+_VALUES_AT_ONCE = 2_500_000  # of one field
+
+
+class Outcome(NamedTuple):
+    rows: Index
+    status: Statuses
+    results: Results | None = None
+
+
+def scales_of(loading: Loading, cases: Cases) -> Scales:
+    """Return the shortest lengths among some cases."""
+    plan = loading.plan
+    arms = Box(*[math.inf] * 4)
+    if not cases.tension and not loading.supports:
+        force, *moments = (cases.strengths @ loading.resultants).T
+        x, y = np.array(moments) / force
+        (left, right), (front, back) = (lines[[0, -1]] for lines in plan.lines)
+        distances = np.array([x - left, right - x, y - front, back - y])
+        distances = np.where(distances > 0, distances, np.inf).min(axis=1)
+        arms = Box(*distances.clip(min=RESOLUTION * plan.size))
+    thinnest = plan.rigidity[plan.slab].min()
+    return Scales(
+        bending_length=cases.bending_length.min() * min(thinnest, 1) ** (1 / 3),
+        thickness=cases.thickness.min(),
+        window=np.fmin.reduce(cases.averaging, initial=np.inf),
+        singular_pressure=not cases.on_plain_springs,
+        line_forces=cases.on_shear_layer,
+        lever_arms=arms,
+        yields=bool(np.isfinite(cases.p_yield).any()),
+        unilateral=not cases.is_linear,
+    )
+
+
+def first_mesh(loading: Loading, cases: Cases) -> Mesh:
+    """Return the first mesh whose results may count. A tighter tolerance starts finer."""
+    level = 1 + max(round(0.5 * math.log(DEFAULT_TOLERANCE / cases.tolerance.max())), 0)
+    mesh = Mesh(loading, scales_of(loading, cases), level, level)
+    while not mesh.is_affordable and min(mesh.level, mesh.pressure_level) > _COARSEST:
+        mesh = mesh.refined(0, -0.5) if mesh.forces > MOST_FORCES else mesh.refined(-0.5, 0)
+    return mesh
+
+
+def interaction_on(mesh: Mesh, cases: Cases) -> Interaction:
+    return Interaction(mesh, LowRank.of(cases.strengths).rows, cases.springs is None)
+
+
+def refine(loading: Loading, cases: Cases, at: Mapping[str, Array]) -> Iterator[Outcome]:
+    """Yield outcomes for rows of the cases. A later one for a case corrects an earlier."""
+    rows, mesh = np.arange(len(cases)), first_mesh(loading, cases)
+    yield Outcome(rows, flag(True, Status.NOT_CONVERGED))
+    previous, previous_error = None, np.inf
+    for _ in range(_MOST_MESHES if mesh.is_affordable else 0):
+        try:
+            coarse = _solve_on(mesh.refined(-1, -1), cases, previous)
+            fine = _solve_on(mesh, cases, previous or coarse)
+        except np.linalg.LinAlgError:  # rounding has overcome a matrix
+            return
+        finished, error = np.zeros(len(rows), dtype=bool), 0.0
+        for own, status, results in _outcomes(fine, coarse, at):
+            yield Outcome(rows[own], status, results)
+            finished[own] = status != Status.NOT_CONVERGED
+            error = max(error, 0 if results is None else results.error.max())
+        # The pressure's matrix is dense, so a large one waits while refining the plate helps.
+        plate_first = mesh.forces > _MANY_FORCES and 0 < error < 0.6 * previous_error
+        finer = None if finished.all() else _next_mesh(mesh, plate_first)
+        if finer is None:
+            return
+        previous, previous_error = fine.take(np.flatnonzero(~finished)), error
+        rows, cases, mesh = rows[~finished], previous.cases, finer
+
+
+def _outcomes(fine: State, coarse: State, at: Mapping[str, Array]) -> Iterator[Outcome]:
+    # A coarse mesh cannot put pressure at the very edge, so it alone shows no collapse.
+    collapsed = (fine.status == coarse.status) & np.isin(fine.status, COLLAPSES)
+    yield Outcome(np.flatnonzero(collapsed), fine.status[collapsed])
+    solved = np.flatnonzero((fine.status == Status.OK) & (coarse.status == Status.OK))
+    shapes_at_once = _VALUES_AT_ONCE // fine.interaction.mesh.samples
+    few_shapes = len(fine.forces.rows) <= shapes_at_once
+    for batch in batches(len(solved), len(solved) if few_shapes else shapes_at_once):
+        rows = solved[batch]
+        whole = len(rows) == len(fine.cases)
+        peaks = Peaks(fine, coarse) if whole else Peaks(fine.take(rows), coarse.take(rows))
+        results = results_of(peaks, at)
+        missed = ~(results.error <= peaks.fine.cases.tolerance)
+        yield Outcome(rows, flag(missed, Status.NOT_CONVERGED), results)
+
+
+def _solve_on(mesh: Mesh, cases: Cases, previous: State | None) -> State:
+    if previous is not None and previous.interaction.mesh.levels == mesh.levels:
+        return previous
+    return State.solve(interaction_on(mesh, cases), cases, previous)
+
+
+def _next_mesh(mesh: Mesh, plate_first: bool) -> Mesh | None:
+    finer = (mesh.refined(*step) for step in ([(1, 0), *_STEPS] if plate_first else _STEPS))
+    return next((each for each in finer if each.is_affordable), None)

@@ -1,0 +1,161 @@
+"""A raft's outputs: its fields at the stations, its extremes and its numbers."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from soilsweep.models.raft.contact_area import has_lifted
+from soilsweep.models.raft.fields import MOMENTS, SHEARS, fields_of
+from soilsweep.models.raft.local_ground import local_pressure
+from soilsweep.models.raft.peaks import Peaks
+from soilsweep.models.raft.plan import ON_LINE, RESOLUTION
+from soilsweep.models.raft.pressure import Range
+from soilsweep.numerics.peaks import Extremum
+from soilsweep.parameters import Array, Mask
+
+WITH_PEAKS = ("w", "p", *MOMENTS, *SHEARS)
+
+
+class Results(NamedTuple):
+    values: dict[str, Array]  # (case, station), (case, support) or (case,)
+    ranges: dict[str, Range]  # with places x + iy
+    error: Array
+
+
+def results_of(peaks: Peaks, at: Mapping[str, Array]) -> Results:
+    """Return the outputs in kN and m, with the stations flat."""
+    plan = peaks.sampling.mesh.plan
+    x, y = at["x"][:, None] - plan.centre[0], at["y"] - plan.centre[1]
+    x, y, on_slab = _onto_slab(peaks, x, y)
+    points = (x + 1j * y)[on_slab]
+    fields, exempt = _at_stations(peaks, points)
+
+    # A station beyond a peak shows what the search has missed.
+    error = np.max(list(peaks.errors.values()), axis=0)
+    for name in WITH_PEAKS:
+        least, greatest = (extremum.value[:, None] for extremum in peaks.ranges[name])
+        bounded = fields[name].clip(least, greatest)
+        if name in exempt:
+            missed = (np.abs(fields[name] - bounded) * ~exempt[name]).max(axis=1, initial=0)
+            error = np.maximum(error, missed / peaks.scale(name))
+        near_force = peaks.sampling.near_point_force(points) & (name not in ("w", "M_xy"))
+        fields[name] = np.where(near_force, fields[name], bounded) if near_force.any() else bounded
+    ranges, numbers = dict(peaks.ranges), _numbers(peaks)
+    _add_point_forces(peaks, points, fields, ranges, numbers)
+
+    values = {}
+    for name, field in fields.items():
+        values[name] = field if on_slab.all() else np.full((len(field), on_slab.size), np.nan)
+        if not on_slab.all():
+            values[name][:, on_slab.ravel()] = field
+    return Results(values | numbers, {name: ranges[name] for name in WITH_PEAKS}, error)
+
+
+def _onto_slab(peaks: Peaks, x: Array, y: Array) -> tuple[Array, Array, Mask]:
+    """Return the stations, with any that is on a line moved to its slab's side."""
+    plan = peaks.sampling.mesh.plan
+    near_x, near_y, found = plan.onto(plan.slab, x, y, 2 * ON_LINE * plan.size)
+    if plan.slab.all():
+        return near_x, near_y, found
+    # The edge of a cutout may have been moved by the plan's resolution.
+    far_x, far_y, also = plan.onto(plan.slab, x, y, RESOLUTION * plan.size)
+    return np.where(found, near_x, far_x), np.where(found, near_y, far_y), found | also
+
+
+def _at_stations(peaks: Peaks, points: np.ndarray) -> tuple[dict[str, Array], dict[str, Mask]]:
+    """Return the fields, and for those that are point values, where they are not."""
+    cases, sampling = peaks.fine.cases, peaks.sampling
+    if not len(points):
+        return {name: np.empty((len(cases), 0)) for name in (*WITH_PEAKS, "k_equivalent")}, {}
+    (shapes,) = fields_of([peaks.fine], points)
+    fields = {name: shapes(name) for name in ("w", *MOMENTS, *SHEARS)}
+    near_force = sampling.near_point_force(points)
+    exempt = {"w": near_force}
+    for names in (MOMENTS, SHEARS):
+        corner = sampling.corner_at(points, names is MOMENTS)[sampling.thickness_index]
+        rows, columns = np.nonzero(corner >= 0)
+        for name in names:
+            exempt[name] = near_force | (corner >= 0)
+            if len(rows):
+                fields[name][rows, columns] = peaks.means(name)[rows, corner[rows, columns]]
+    fields["p"], averaged = _pressures(peaks, fields, points)
+    fields["w"] /= cases.D[:, None]
+    fields["k_equivalent"] = np.where(averaged == 0, 0, averaged / fields["w"])
+    return fields, exempt
+
+
+def _pressures(peaks: Peaks, fields: dict[str, Array], points: np.ndarray) -> tuple[Array, Array]:
+    """Return the pressure at the stations, and its moving mean."""
+    cases, plan, pressure = peaks.fine.cases, peaks.sampling.mesh.plan, peaks.pressure
+    if cases.on_plain_springs:
+        p = local_pressure(peaks.fine, slice(None), fields, points, yielded_too=True)
+        return p, p
+    p, means = np.zeros((2, len(cases), len(points)))
+    on_ground = plan.at(plan.ground, points.real, points.imag) > 0
+    if not on_ground.any():
+        return p, means
+    means[:, on_ground] = pressure.means_at(points[on_ground], peaks.window)
+    if cases.springs is not None:
+        return local_pressure(peaks.fine, slice(None), fields, points, yielded_too=True), means
+    (x, i), (y, j) = (np.unique(each, return_inverse=True) for each in (points.real, points.imag))
+    for rows, values in pressure.on_grid(x, y):
+        p[rows] = values[:, i, j]
+    clear = pressure.clearance(points.real, points.imag) >= pressure.margin(peaks.window)[:, None]
+    # Toward a singular edge the pressure rises until it meets its mean.
+    p = np.where(clear | (np.abs(p) < np.abs(means)), p, means) * on_ground
+    if not cases.tension:
+        lifted = has_lifted(peaks.fine, x, y)[:, i, j]
+        p[lifted] = means[lifted] = 0
+    return p, means
+
+
+def _numbers(peaks: Peaks) -> dict[str, Array]:
+    state, plan = peaks.fine, peaks.sampling.mesh.plan
+    w_mean, slope_x, slope_y = peaks.search.plane.T / state.cases.D
+    return peaks.magnitudes | {
+        "w_mean": w_mean,
+        "tilt": np.hypot(slope_x, slope_y),
+        "contact_area": peaks.pressure.contact_area,
+        "k_mean": state.ground_reaction / (w_mean * plan.area),
+        "l": state.cases.bending_length,
+        "averaging": peaks.window,
+        "reaction": state.reactions,
+    }
+
+
+def _add_point_forces(
+    peaks: Peaks,
+    points: np.ndarray,
+    fields: dict[str, Array],
+    ranges: dict[str, Range],
+    numbers: dict[str, Array],
+) -> None:
+    """Put in the infinite moments and shears under a point force, and its pressure on a shear layer."""
+    cases, loading = peaks.fine.cases, peaks.sampling.mesh.loading
+    forces: dict[complex, Array] = {}
+    for number, patch in enumerate(loading.loads):
+        if patch.point:
+            place = complex(*patch.box.centre)
+            forces[place] = forces.get(place, 0) + cases.strengths[:, 3 * number]
+    for place, force in forces.items():
+        infinity = np.where(force == 0, np.nan, np.copysign(np.inf, force))
+        peaked = {"M_x": infinity, "M_y": infinity}
+        if cases.on_shear_layer and loading.plan.at(loading.plan.ground, place.real, place.imag):
+            peaked["p"] = infinity.clip(-np.inf if cases.tension else 0, cases.p_yield)
+        under = np.abs(points - place) < RESOLUTION / 10 * loading.plan.size
+        for name, value in peaked.items():
+            fields[name][np.ix_(force != 0, under)] = value[force != 0, None]
+        for name in (*peaked, *SHEARS):
+            least, greatest = ranges[name]
+            low, high = (peaked[name],) * 2 if name in peaked else (-abs(infinity), abs(infinity))
+            ranges[name] = _extended(least, low, place, -1), _extended(greatest, high, place, 1)
+        for name in ("M_principal", "Q_resultant"):
+            numbers[name] = np.fmax(numbers[name], abs(infinity))
+
+
+def _extended(extremum: Extremum, value: Array, place: complex, sign: int) -> Extremum:
+    beyond = sign * value > sign * extremum.value
+    return Extremum(
+        np.where(beyond, value, extremum.value), np.where(beyond, place, extremum.place)
+    )
