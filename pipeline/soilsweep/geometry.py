@@ -32,6 +32,10 @@ class Box(NamedTuple):
         """The area; 0 if the box is empty."""
         return math.prod(self.sides) if min(self.sides) > 0 else 0.0
 
+    def extent(self, axis: int) -> tuple[float, float]:
+        """Return the bounds along x (axis 0) or y (axis 1)."""
+        return (self.front, self.back) if axis else (self.left, self.right)
+
     def shifted(self, x: float, y: float) -> "Box":
         return Box(self.left + x, self.right + x, self.front + y, self.back + y)
 

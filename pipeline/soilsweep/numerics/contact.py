@@ -63,6 +63,17 @@ class ContactProblem(NamedTuple):
                 contact = self._active_set(self._bounds_by_interior_point(), _DEGENERATE)
         return contact
 
+    def corrected(self, contact: Contact, gap: Array) -> Contact:
+        """Return a solution after a step of iterative refinement, given its gap more exactly."""
+        shifted = self._replace(
+            b=-gap,
+            t=self.t - self.E.T @ contact.force,
+            lower=self.lower - contact.force,
+            upper=self.upper - contact.force,
+        )
+        step = shifted._at(contact.bounds)
+        return step._replace(force=contact.force + step.force, motion=contact.motion + step.motion)
+
     def is_feasible(self) -> bool:
         """Return whether any forces within the bounds are in equilibrium."""
         from scipy.optimize import linprog

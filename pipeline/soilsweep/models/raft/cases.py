@@ -1,6 +1,6 @@
 """What may differ between the cases that share a mesh."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -61,6 +61,17 @@ class Cases(Rows):
         """Whether the ground settles under every wave of pressure, and by a finite amount."""
         finite = np.isfinite(self.transform.sum(axis=1) * self.bending_length)
         return np.asarray(finite & (self.transform > 0).all(axis=1))
+
+    @property
+    def acts_as_springs(self) -> Mask:
+        """Whether c is one number, as it also is on Gibson's soil."""
+        return np.asarray(np.ptp(self.transform, axis=1) <= 1e-9 * self.transform[:, 0])
+
+    def simplified(self) -> Self:
+        """Return the cases on plain springs, if that is how their ground acts."""
+        if not self.acts_as_springs.all():
+            return self
+        return replace(self, springs=np.outer(1 / self.transform[:, 0], [1, 0]))
 
     @property
     def is_linear(self) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 
 from soilsweep.errors import ParameterError
 from soilsweep.grounds.base import ElasticGround, LocalGround
-from soilsweep.models.raft.mesh import MOST_DEFLECTIONS, MOST_FORCES
+from soilsweep.models.raft.mesh import MOST_BENDING_LENGTHS, MOST_DEFLECTIONS, MOST_FORCES
 from soilsweep.models.raft.parts import RaftParameters, RaftProblem, placed_loads, raft_of
 from soilsweep.models.raft.preview import first_meshes
 
@@ -52,6 +52,14 @@ def check_loads(problem: RaftProblem) -> None:
 def check_size(problem: RaftProblem) -> None:
     """Refuse a raft whose coarsest mesh is too large at both ends of the sweep."""
     meshes = first_meshes(problem)
+    slenderness = [mesh.plan.size / mesh.scales.bending_length for mesh in meshes]
+    if min(slenderness, default=0) > MOST_BENDING_LENGTHS:
+        message = (
+            f"this raft is {min(slenderness):,.0f} bending lengths across, past the limit of "
+            f"{MOST_BENDING_LENGTHS}. Far from its edges use model: plate, and for a slab with "
+            "next to no stiffness, model: settlement"
+        )
+        raise ParameterError(raft_of(problem), None, message)
     if meshes and not any(mesh.is_affordable for mesh in meshes):
         mesh = meshes[0]
         raise ParameterError(

@@ -18,7 +18,7 @@ from soilsweep.parameters import Array
 MOMENTS, SHEARS = ("M_x", "M_y", "M_xy"), ("Q_x", "Q_y")
 
 _CORNER_POWER = 0.75  # Williams's exponent for a right angle between free edges
-_ORDERS = ((0, 0), (1, 0), (0, 1), (2, 0), (0, 2), (1, 1), (1, 2), (2, 1))
+_ORDERS = ((0, 0), (1, 0), (0, 1), (2, 0), (0, 2), (1, 1))
 
 
 class Fields(NamedTuple):
@@ -65,25 +65,23 @@ def _shapes(state: State, u: Array, points: Points, shears: bool) -> dict[str, A
     mesh, (_, coefficients, pressures) = state.interaction.mesh, state.splines
     x, y, nu = points.real, points.imag, mesh.plan.nu
     rigidity = mesh.plan.at(mesh.plan.rigidity, x, y)
-    v = tensor_values(mesh.plate, coefficients, (x, y), _ORDERS if shears else _ORDERS[:6])
-    for axis, along in enumerate([(x, y), (y, x)] if shears else []):
-        recovery = ShearRecovery(mesh, axis)
-        v[6 + axis] += recovery.third_derivative(coefficients.swapaxes(0, axis), along)
-        if state.interaction.on_continuum:
-            v[6 + axis] -= recovery.missed(pressures.swapaxes(0, axis), along) / rigidity
-    w, w_x, w_y, w_xx, w_yy, w_xy, *gradient_of_laplacian = np.hstack([v, u[: len(v)]])
-    return {
+    v = tensor_values(mesh.plate, coefficients, (x, y), _ORDERS)
+    w, w_x, w_y, w_xx, w_yy, w_xy = np.hstack([v, u[: len(v)]])
+    shapes = {
         "w": w,
         "slope_x": w_x,
         "slope_y": w_y,
         "M_x": -rigidity * (w_xx + nu * w_yy),
         "M_y": -rigidity * (w_yy + nu * w_xx),
         "M_xy": -rigidity * (1 - nu) * w_xy,
-        **{
-            name: -rigidity * each
-            for name, each in zip(SHEARS, gradient_of_laplacian, strict=False)
-        },
     }
+    for axis, along in enumerate([(x, y), (y, x)] if shears else []):
+        recovery = ShearRecovery(mesh, axis)
+        Q = -rigidity * recovery.slope_of_laplacian(coefficients.swapaxes(0, axis), along)
+        if state.interaction.on_continuum:
+            Q += recovery.missed(pressures.swapaxes(0, axis), along)
+        shapes[SHEARS[axis]] = np.vstack([Q, -rigidity * u[len(v) + axis]])
+    return shapes
 
 
 def _beside_outer_corners(mesh: Mesh, points: np.ndarray) -> tuple[Index, np.ndarray, Array]:

@@ -118,7 +118,7 @@ class ShearLayer:
 
     def __init__(self, mesh: Mesh, contact: Mask, springs: Sequence[float], beyond: bool) -> None:
         plan, (k_s, G_p) = mesh.plan, springs
-        lines, cells = [plan.edges(plan.ground, axis) for axis in (0, 1)], None
+        lines = [plan.edges(plan.ground, axis) for axis in (0, 1)]
         reach = 0.0
         if beyond:
             reach = max(_DECAY_LENGTHS * np.sqrt(G_p / k_s), RESOLUTION**2 * plan.size)
@@ -157,7 +157,7 @@ def _lines_beyond(mesh: Mesh, axis: int, reach: float) -> Array:
     """Return the lines at which the ground begins or ends, out to `reach` beyond the outline."""
     plan = mesh.plan
     inside = plan.edges(plan.ground, axis)
-    edges = np.ravel([void[2 * axis : 2 * axis + 2] for void in plan.voids])
+    edges = np.ravel([void.extent(axis) for void in plan.voids])
     beyond = np.abs(edges) - inside[-1]
     outside = edges[(beyond > RESOLUTION * plan.size) & (beyond < 0.9 * reach)]
     rounded = np.round(outside / (RESOLUTION * plan.size)) * (RESOLUTION * plan.size)

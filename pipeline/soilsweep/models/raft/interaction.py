@@ -7,27 +7,20 @@ they solve the contact problem with A = C + F / D (Zhemochkin's method, in Galer
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from soilsweep.models.raft.cases import Cases
 from soilsweep.models.raft.flexibility import Modes, ShearLayer
 from soilsweep.models.raft.mesh import Mesh
-from soilsweep.models.raft.slab import Slab
+from soilsweep.models.raft.slab import RightSides, Slab
+from soilsweep.numerics import legendre
 from soilsweep.numerics.contact import Bounds, Contact, ContactProblem
 from soilsweep.numerics.reduced_basis import AffineSystem, LowRank
 from soilsweep.numerics.splines import quadrature
 from soilsweep.parameters import Array, Mask
 
 _RIGID = 1e-9  # a rigid support's flexibility over the slab's, so that two may coincide
-
-
-class Response(NamedTuple):
-    """The free slab under some patterns of load, for D = 1."""
-
-    coefficients: Array  # (along x, along y, pattern)
-    deflections: Array  # (pattern, force): the mean where each force acts
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,17 +58,24 @@ class Interaction:
         return [plate.products(psi) / psi.integrals for plate, psi in pairs]
 
     @cached_property
-    def response(self) -> Response:
-        """The response to each of the load patterns, and then to a force at each support."""
-        strengths = np.vstack([self.load_patterns, self.mesh.loading.support_strengths])
-        c = self.slab.deflection_under(strengths)
-        means = self._under_pressures(strengths, c), self._under_supports(strengths, c)
-        return Response(c, np.hstack(means))
+    def patterns(self) -> Array:
+        """The strengths of the load patterns, and then of a force at each support."""
+        return np.vstack([self.load_patterns, self.mesh.loading.support_strengths])
+
+    @cached_property
+    def slab_loads(self) -> RightSides:
+        return self.slab.right_sides(self.patterns)
+
+    @cached_property
+    def deflections(self) -> Array:
+        """The free slab's mean D w where each force acts, as (pattern, force)."""
+        c = self.slab.stiffness.solve(self.slab_loads.vectors) + self.slab_loads.offsets
+        return self._means_of_splines(c) + self._means_of_particular
 
     @cached_property
     def F(self) -> Array:
         F = self.slab.stiffness.inverse_between(self.B[0], self.B[1], self.contact)
-        of_supports, count = self.response.deflections[len(self.load_patterns) :], len(F)
+        of_supports, count = self.deflections[len(self.load_patterns) :], len(F)
         if not len(of_supports):
             return F
         between = of_supports[:, count:]
@@ -93,10 +93,7 @@ class Interaction:
 
     def matrix(self, cases: Cases, case: int) -> Array:
         """Return the A of one case."""
-        if cases.on_shear_layer:
-            C = self.shear_layer(cases, case).matrix()
-        else:
-            C = self.modes.matrix(cases.transform[case])
+        C = self._C(cases, case)
         A = np.pad(C, (0, len(self.F) - len(C))) if len(self.F) > len(C) else C
         for row in range(0, len(A), 256):  # spares a copy of F
             A[row : row + 256] += self.F[row : row + 256] / cases.D[case]
@@ -110,7 +107,7 @@ class Interaction:
 
     def right_sides(self, cases: Cases) -> tuple[LowRank, Array]:
         """Return b, and the loads' resultants t, for every case."""
-        deflections = self.response.deflections[: len(self.load_patterns)]
+        deflections = self.deflections[: len(self.load_patterns)]
         b = LowRank(self.load_weights(cases) / cases.D[:, None], deflections)
         return b, cases.strengths @ self.mesh.loading.resultants
 
@@ -163,28 +160,57 @@ class Interaction:
         bounds = other.on_grid(contact.bounds)[np.ix_(*nearest)][self.contact]
         return np.pad(bounds, (0, len(self.E) - len(bounds)))
 
-    def _under_pressures(self, strengths: Array, c: Array) -> Array:
+    def slab_shapes(self, load_weights: Array, forces: Array) -> tuple[Array, Array]:
+        """Return the free slab's coefficients under rows of loads and forces, and their patterns.
+
+        Loads and forces act in one solve, in which they nearly cancel. Apart, they would bend a
+        flexible slab so far that rounding would spoil the difference.
+        """
+        of_patterns = np.hstack([load_weights, -forces[:, len(self.areas) :]])
+        upward = np.moveaxis(self.B[0] @ self.on_grid(forces) @ self.B[1].T, 0, -1)
+        vectors, offsets = (each @ of_patterns.T for each in self.slab_loads)
+        return self.slab.stiffness.solve(vectors - upward) + offsets, of_patterns
+
+    def gap(self, cases: Cases, case: int, contact: Contact) -> Array:
+        """Return the gap of a solution with less rounding than A would give it."""
+        c, of_patterns = self.slab_shapes(self.load_weights(cases)[[case]], contact.force[None])
+        slab = (self._means_of_splines(c) + of_patterns @ self._means_of_particular)[0]
+        of_ground, of_supports = np.split(contact.force, [len(self.areas)])
+        ground = self._C(cases, case) @ of_ground, cases.support_flexibility[case] * of_supports
+        return np.asarray(np.concatenate(ground) - slab / cases.D[case] - self.E @ contact.motion)
+
+    def _C(self, cases: Cases, case: int) -> Array:
+        if cases.on_shear_layer:
+            return self.shear_layer(cases, case).matrix()
+        return self.modes.matrix(cases.transform[case])
+
+    @cached_property
+    def _support_boxes(self) -> Array:
+        return np.reshape([patch.box for patch in self.mesh.loading.supports], (-1, 4)).T
+
+    def _means_of_splines(self, c: Array) -> Array:
+        """Return the mean of the plate's splines where each force acts, as (column, force)."""
+        (along_x, along_y), (left, right, front, back) = self.mesh.plate, self._support_boxes
+        X = along_x.between(left, right) / (right - left)[:, None]
+        Y = along_y.between(front, back) / (back - front)[:, None]
+        under_pressures = (self.B[0].T @ np.moveaxis(c, -1, 0) @ self.B[1])[:, self.contact]
+        return np.hstack([under_pressures, np.einsum("sjp,sj->ps", np.tensordot(X, c, 1), Y)])
+
+    @cached_property
+    def _means_of_particular(self) -> Array:
+        """The same of each pattern's particular solution."""
         rules = [quadrature(psi.breaks, 4) for psi in self.mesh.pressure]
-        (x, _), (y, _) = rules
-        u = self.mesh.loading.deflection(strengths, np.repeat(x, len(y)), np.tile(y, len(x)), 1)
         X, Y = (
             psi(nodes) * weights[:, None] / psi.integrals
             for psi, (nodes, weights) in zip(self.mesh.pressure, rules, strict=True)
         )
-        means = X.T @ u.reshape(-1, len(x), len(y)) @ Y
-        means += self.B[0].T @ np.moveaxis(c, -1, 0) @ self.B[1]
-        return np.asarray(means[:, self.contact])
+        under_pressures = X.T @ self._particular(rules[0][0][:, None], rules[1][0]) @ Y
+        left, right, front, back = self._support_boxes[..., None, None]
+        s, weights = legendre.gauss(5)
+        u = self._particular(left + (right - left) * s[:, None], front + (back - front) * s)
+        return np.hstack([under_pressures[:, self.contact], u @ weights @ weights])
 
-    def _under_supports(self, strengths: Array, c: Array) -> Array:
-        loading, (along_x, along_y) = self.mesh.loading, self.mesh.plate
-        if not loading.supports:
-            return np.empty((len(strengths), 0))
-        left, right, front, back = np.array([patch.box for patch in loading.supports]).T
-        X = along_x.between(left, right) / (right - left)[:, None]
-        Y = along_y.between(front, back) / (back - front)[:, None]
-        nodes, weights = quadrature(np.array([0.0, 1]), 5)
-        x = left[:, None] + np.outer(right - left, np.repeat(nodes, len(nodes)))
-        y = front[:, None] + np.outer(back - front, np.tile(nodes, len(nodes)))
-        u = loading.deflection(strengths, x.ravel(), y.ravel(), 1).reshape(-1, *x.shape)
-        of_splines = np.einsum("sjp,sj->ps", np.tensordot(X, c, 1), Y)
-        return np.asarray(u @ np.outer(weights, weights).ravel() + of_splines)
+    def _particular(self, x: Array, y: Array) -> Array:
+        x, y = np.broadcast_arrays(x, y)
+        u = self.mesh.loading.deflection(self.patterns, x.ravel(), y.ravel(), 1)
+        return u.reshape(len(self.patterns), *x.shape)

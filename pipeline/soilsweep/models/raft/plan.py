@@ -116,6 +116,10 @@ class Plan:
         changes = np.diff(cells, axis=axis).any(axis=1 - axis)
         return np.asarray(self.lines[axis][np.concatenate([[True], changes, [True]])])
 
+    def steps(self, axis: int) -> Array:
+        """Return by how much D falls across each line, as (line across the axis, cell along it)."""
+        return -np.diff(self.rigidity.swapaxes(0, axis), axis=0, prepend=0, append=0)
+
     def boxes(self, cells: Mask) -> Array:
         """Return some cells as (left, right, front or back, cell)."""
         i, j = np.nonzero(cells)

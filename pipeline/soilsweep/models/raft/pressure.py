@@ -137,7 +137,7 @@ class Pressure:
         c = cases.transform
         power = np.log(pick(c, node - 1) / pick(c, node)) / np.log(WAVENUMBERS[1] / WAVENUMBERS[0])
         singular = np.where(np.isnan(cases.averaging), power.clip(0, 1), 1)
-        return np.asarray(np.maximum(window / 2 * singular, self.mesh.point_distance / 10))
+        return np.asarray(np.maximum(window / 2 * singular, self.mesh.length / 100))
 
     def clearance(self, x: Array, y: Array) -> Array:
         """Return the half-side of the largest square about each point that lies on ground."""

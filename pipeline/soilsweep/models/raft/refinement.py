@@ -24,7 +24,7 @@ from soilsweep.status import COLLAPSES, Status, Statuses, flag
 DEFAULT_TOLERANCE = 5e-3
 
 _COARSEST = 0  # level whose results may count, if nothing finer is affordable
-_MOST_MESHES = 7
+_MOST_MESHES, _MOST_STALLS = 7, 2
 _MANY_FORCES = 1200
 _STEPS = [(1, 1), (0, 1), (1, 0.5), (0, 0.5), (1, 0), (0.5, 0)]  # in levels: plate and pressure
 _VALUES_AT_ONCE = 2_500_000  # of one field
@@ -36,17 +36,22 @@ class Outcome(NamedTuple):
     results: Results | None = None
 
 
+def lever_arms(loading: Loading, cases: Cases) -> Array:
+    """Return the distance from each side to the resultant as (side, case), if the raft can tip."""
+    if cases.tension or loading.supports:
+        return np.full((4, len(cases)), np.inf)
+    force, *moments = (cases.strengths @ loading.resultants).T
+    x, y = np.array(moments) / force
+    (left, right), (front, back) = (lines[[0, -1]] for lines in loading.plan.lines)
+    arms = np.array([x - left, right - x, y - front, back - y])
+    return np.where(
+        (arms > 0).all(axis=0), arms.clip(min=10 * RESOLUTION * loading.plan.size), np.inf
+    )
+
+
 def scales_of(loading: Loading, cases: Cases) -> Scales:
     """Return the shortest lengths among some cases."""
     plan = loading.plan
-    arms = Box(*[math.inf] * 4)
-    if not cases.tension and not loading.supports:
-        force, *moments = (cases.strengths @ loading.resultants).T
-        x, y = np.array(moments) / force
-        (left, right), (front, back) = (lines[[0, -1]] for lines in plan.lines)
-        distances = np.array([x - left, right - x, y - front, back - y])
-        distances = np.where(distances > 0, distances, np.inf).min(axis=1)
-        arms = Box(*distances.clip(min=RESOLUTION * plan.size))
     thinnest = plan.rigidity[plan.slab].min()
     return Scales(
         bending_length=cases.bending_length.min() * min(thinnest, 1) ** (1 / 3),
@@ -54,9 +59,9 @@ def scales_of(loading: Loading, cases: Cases) -> Scales:
         window=np.fmin.reduce(cases.averaging, initial=np.inf),
         singular_pressure=not cases.on_plain_springs,
         line_forces=cases.on_shear_layer,
-        lever_arms=arms,
+        lever_arms=Box(*lever_arms(loading, cases).min(axis=1)),
         yields=bool(np.isfinite(cases.p_yield).any()),
-        unilateral=not cases.is_linear,
+        linear=cases.is_linear,
     )
 
 
@@ -77,7 +82,7 @@ def refine(loading: Loading, cases: Cases, at: Mapping[str, Array]) -> Iterator[
     """Yield outcomes for rows of the cases. A later one for a case corrects an earlier."""
     rows, mesh = np.arange(len(cases)), first_mesh(loading, cases)
     yield Outcome(rows, flag(True, Status.NOT_CONVERGED))
-    previous, previous_error = None, np.inf
+    previous, previous_error, stalls = None, np.inf, 0
     for _ in range(_MOST_MESHES if mesh.is_affordable else 0):
         try:
             coarse = _solve_on(mesh.refined(-1, -1), cases, previous)
@@ -91,7 +96,8 @@ def refine(loading: Loading, cases: Cases, at: Mapping[str, Array]) -> Iterator[
             error = max(error, 0 if results is None else results.error.max())
         # The pressure's matrix is dense, so a large one waits while refining the plate helps.
         plate_first = mesh.forces > _MANY_FORCES and 0 < error < 0.6 * previous_error
-        finer = None if finished.all() else _next_mesh(mesh, plate_first)
+        stalls += error > 0.9 * previous_error
+        finer = None if finished.all() or stalls > _MOST_STALLS else _next_mesh(mesh, plate_first)
         if finer is None:
             return
         previous, previous_error = fine.take(np.flatnonzero(~finished)), error

@@ -39,7 +39,7 @@ def results_of(peaks: Peaks, at: Mapping[str, Array]) -> Results:
         if name in exempt:
             missed = (np.abs(fields[name] - bounded) * ~exempt[name]).max(axis=1, initial=0)
             error = np.maximum(error, missed / peaks.scale(name))
-        near_force = peaks.sampling.near_point_force(points) & (name not in ("w", "M_xy"))
+        near_force = peaks.sampling.near_point_force(points) & (name != "w")
         fields[name] = np.where(near_force, fields[name], bounded) if near_force.any() else bounded
     ranges, numbers = dict(peaks.ranges), _numbers(peaks)
     _add_point_forces(peaks, points, fields, ranges, numbers)
@@ -71,7 +71,7 @@ def _at_stations(peaks: Peaks, points: np.ndarray) -> tuple[dict[str, Array], di
     (shapes,) = fields_of([peaks.fine], points)
     fields = {name: shapes(name) for name in ("w", *MOMENTS, *SHEARS)}
     near_force = sampling.near_point_force(points)
-    exempt = {"w": near_force}
+    exempt = {"w": np.zeros_like(near_force)}
     for names in (MOMENTS, SHEARS):
         corner = sampling.corner_at(points, names is MOMENTS)[sampling.thickness_index]
         rows, columns = np.nonzero(corner >= 0)
@@ -144,7 +144,8 @@ def _add_point_forces(
         if cases.on_shear_layer and loading.plan.at(loading.plan.ground, place.real, place.imag):
             peaked["p"] = infinity.clip(-np.inf if cases.tension else 0, cases.p_yield)
         under = np.abs(points - place) < RESOLUTION / 10 * loading.plan.size
-        for name, value in peaked.items():
+        fields["M_xy"][np.ix_(force != 0, under)] = 0  # its mean over the directions
+        for name, value in (peaked | dict.fromkeys(SHEARS, -infinity)).items():  # just beyond it
             fields[name][np.ix_(force != 0, under)] = value[force != 0, None]
         for name in (*peaked, *SHEARS):
             least, greatest = ranges[name]

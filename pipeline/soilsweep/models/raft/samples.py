@@ -135,11 +135,10 @@ class Sampling:
         return rules
 
     def _regions(self, points: np.ndarray) -> np.ndarray:
-        """Label each point with its cell, or with −1 if it does not count."""
+        """Label each point with its cell, or with −1 if it is off the slab."""
         plan = self.mesh.plan
         labels = np.arange(1, plan.slab.size + 1).reshape(plan.slab.shape) * plan.slab
-        found = plan.at(labels, points.real, points.imag)
-        return np.where(self.near_point_force(points), 0, found) - 1
+        return plan.at(labels, points.real, points.imag) - 1
 
     def _around(self, patch: Patch) -> Iterator[np.ndarray]:
         """Yield a grid with lines on a patch's edges, and the outline of a round one."""

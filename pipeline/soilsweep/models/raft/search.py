@@ -151,6 +151,7 @@ class Search:
         counts = np.ones((len(self.sampling.thicknesses), 0), dtype=bool)
         if name in (*MOMENTS, *SHEARS):
             counts = self.sampling.corner_at(samples.points, name in MOMENTS) < 0
+            counts &= ~self.sampling.near_point_force(samples.points)
         columns = np.flatnonzero(~counts.all(axis=0))
         return columns, counts[:, columns]
 

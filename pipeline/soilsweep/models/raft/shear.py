@@ -27,15 +27,16 @@ class ShearRecovery:
     mesh: Mesh
     axis: int
 
-    def third_derivative(self, coefficients: Array, points: tuple[Array, Array]) -> Array:
+    def slope_of_laplacian(self, coefficients: Array, points: tuple[Array, Array]) -> Array:
         """Return that of the plate's splines, as (shape, point)."""
         along, across = self.mesh.plate[self.axis], self.mesh.plate[1 - self.axis]
 
-        def third(x: Array, _: int) -> Array:
-            return self._slope(lambda x, order: along(x, 2 + order), x)
+        def slopes(x: Array, order: int) -> Array:
+            return self._slope(lambda x, further: along(x, order + further), x)
 
         moved = self._out_of_slivers(*points), points[1]
-        return tensor_values((third, across), coefficients, moved, [(0, 0)])[0]
+        terms = tensor_values((slopes, across), coefficients, moved, [(2, 0), (0, 2)])
+        return np.asarray(terms.sum(axis=0))
 
     def missed(self, pressures: Array, points: tuple[Array, Array]) -> Array:
         """Return the shear that the plate's splines miss, under a pressure's coefficients."""

@@ -7,11 +7,12 @@ a(w, v) the bending energy's bilinear form, c solves a(Σ c N, v) = ∫ q v dA �
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from soilsweep.models.raft import particular
-from soilsweep.models.raft.mesh import PLATE_DEGREE, Mesh, rigidity_steps
+from soilsweep.models.raft.mesh import PLATE_DEGREE, Mesh
 from soilsweep.numerics.graded_mesh import Refinement, graded_mesh
 from soilsweep.numerics.kronecker import KroneckerCholesky
 from soilsweep.numerics.splines import quadrature
@@ -20,6 +21,13 @@ from soilsweep.parameters import Array
 # The terms of a(w, v): the derivatives of w and v along x, and then along y.
 _ALONG_X = ((2, 2), (0, 0), (2, 0), (0, 2), (1, 1))
 _ALONG_Y = ((0, 0), (2, 2), (0, 2), (2, 0), (1, 1))
+
+
+class RightSides(NamedTuple):
+    """c = K⁻¹ vectors + offsets."""
+
+    vectors: Array
+    offsets: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +52,8 @@ class Slab:
         x, y = (splines.greville for splines in self.mesh.plate)
         return np.stack(np.broadcast_arrays(1.0, x[:, None], y), axis=-1)
 
-    def deflection_under(self, strengths: Array) -> Array:
-        """Return c for each row of `strengths`.
+    def right_sides(self, strengths: Array) -> RightSides:
+        """Return the equations for each row of `strengths`.
 
         Most of c cancels u, which is large far from its load. That part is taken out first, or the
         rounding in the thin elements' stiffness would act on it.
@@ -53,9 +61,7 @@ class Slab:
         _, x, y = self.rigid_motions.reshape(-1, 3).T
         u = self.mesh.loading.deflection(strengths, x, y, 1)[0].reshape(-1, *self._springs.shape)
         internal = np.stack([self._internal_forces(each) for each in u], axis=-1)
-        return self.stiffness.solve(self._load_vectors(strengths) + internal) - np.moveaxis(
-            u, 0, -1
-        )
+        return RightSides(self._load_vectors(strengths) + internal, -np.moveaxis(u, 0, -1))
 
     def _internal_forces(self, c: Array) -> Array:
         """Return a(Σ c N, v) from the curvatures, which loses fewer digits than the matrix does."""
@@ -93,7 +99,7 @@ class Slab:
         """
         plan, nu = self.mesh.plan, self.mesh.plan.nu
         across, along = self.mesh.plate[axis], self.mesh.plate[1 - axis]
-        steps = rigidity_steps(plan, axis)
+        steps = plan.steps(axis)
         lines, steps = plan.lines[axis][steps.any(axis=1)], steps[steps.any(axis=1)]
         rules = [self._edge_quadrature(axis, line) for line in lines]
         t, weights = np.concatenate(rules, axis=1)
@@ -118,8 +124,8 @@ class Slab:
         """Return a rule along a line that resolves the mesh, and the loads near the line."""
         breaks, refinements, kinks = self.mesh.plate[1 - axis].breaks, [], []
         for patch in self.mesh.loading.patches:
-            low, high = patch.box[2 * axis : 2 * axis + 2]
-            ends = patch.box[2 - 2 * axis : 4 - 2 * axis]
+            low, high = patch.box.extent(axis)
+            ends = patch.box.extent(1 - axis)
             size = max(low - line, line - high, min(patch.box.sides) / 16)
             refinements += [Refinement(end, end, size, 1) for end in ends]
             kinks += ends if size < high - low else ()

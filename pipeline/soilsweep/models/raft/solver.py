@@ -11,7 +11,7 @@ from soilsweep.models.raft.cases import Cases
 from soilsweep.models.raft.loading import Loading
 from soilsweep.models.raft.parts import RaftProblem, geometry_of, raft_of
 from soilsweep.models.raft.plan import Plan
-from soilsweep.models.raft.refinement import first_mesh, interaction_on, refine
+from soilsweep.models.raft.refinement import first_mesh, interaction_on, lever_arms, refine
 from soilsweep.models.raft.results import WITH_PEAKS
 from soilsweep.models.raft.state import State
 from soilsweep.numerics.cases import where
@@ -87,7 +87,7 @@ def _groups(problem: RaftProblem, status: Statuses) -> Iterator[tuple[Index, Loa
         status[indices] = geometry_status(loading)
         if status[indices[0]] == Status.OK:
             for group in _by_scale(indices, loading, cases):
-                yield group, loading, cases.take(group)
+                yield group, loading, cases.take(group).simplified()
 
 
 def geometry_status(loading: Loading) -> Status:
@@ -110,8 +110,10 @@ def _by_scale(indices: Index, loading: Loading, cases: Cases) -> Iterator[Index]
     """Divide cases of one geometry, so that none is solved on a mesh far finer than it needs."""
     length = np.minimum(cases.bending_length, loading.plan.size)
     keys = [_bins(values, indices) for values in (length, cases.thickness, cases.tolerance)]
-    if cases.springs is not None:
-        keys.append(cases.springs[:, 1] > 0)
+    keys.append(cases.acts_as_springs)
+    if not cases.tension:
+        arms = lever_arms(loading, cases).clip(max=loading.plan.width / 4)
+        keys += [_bins(each**2, indices) for each in arms]
     if loading.plan.has_reentrant_corner:
         keys.append(
             np.searchsorted(np.unique(cases.thickness[indices]), cases.thickness)

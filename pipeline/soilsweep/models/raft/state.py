@@ -18,6 +18,7 @@ from soilsweep.parameters import Array
 from soilsweep.status import Status, Statuses
 
 _MANY_CASES = 8  # from which a reduced basis is quicker than a factorisation for each
+_FLEXIBLE = 80  # bending lengths across, from which rounding in F needs a correction
 _RESIDUAL = 1e-4  # over the tolerance
 
 
@@ -33,8 +34,9 @@ class State:
     @classmethod
     def solve(cls, interaction: Interaction, cases: Cases, coarser: "State | None") -> Self:
         """Solve every case. The `coarser` solutions of the same cases are the first guess."""
-        count = len(cases)
-        if cases.is_linear and count >= _MANY_CASES and not cases.on_shear_layer:
+        count, mesh = len(cases), interaction.mesh
+        flexible = mesh.plan.size > _FLEXIBLE * mesh.scales.bending_length
+        if cases.is_linear and count >= _MANY_CASES and not (cases.on_shear_layer or flexible):
             system = interaction.affine_system(cases)
             forces, motion, converged = solve_reduced(system, _RESIDUAL * cases.tolerance.min())
             if converged.all():
@@ -49,7 +51,10 @@ class State:
             if coarser is not None and (known := coarser.contacts[case]) is not None:
                 guess = interaction.guess_from(coarser.interaction, known)
             problem = interaction.contact_problem(cases, case)
-            contacts.append(contact := problem.solve(guess))
+            contact = problem.solve(guess)
+            if contact is not None and flexible:
+                contact = problem.corrected(contact, interaction.gap(cases, case, contact))
+            contacts.append(contact)
             if contact is None:
                 status[case] = Status.NOT_CONVERGED if problem.is_feasible() else _collapse(problem)
             else:
@@ -101,19 +106,18 @@ class State:
         Those are coefficients, as (along x, along y, shape).
         """
         interaction, cases = self.interaction, self.cases
-        (Bx, By), slab = interaction.B, interaction.slab
-        of_loads, of_supports = np.split(
-            interaction.response.coefficients, [len(interaction.load_patterns)], axis=-1
+        count, patterns = len(interaction.areas), len(interaction.load_patterns)
+        # Each shape combines whole solutions, so that its loads and its pressure balance.
+        weights, rows = LowRank.of(
+            np.hstack([interaction.load_weights(cases), self.forces.weights])
         )
-        vectors = Bx @ interaction.on_grid(self.forces.rows) @ By.T
-        of_forces = slab.stiffness.solve(np.ascontiguousarray(np.moveaxis(vectors, 0, -1)))
-        of_forces += of_supports @ self.forces.rows[:, len(interaction.areas) :].T
-        shapes = np.concatenate([of_loads, -of_forces, slab.rigid_motions], axis=-1)
-        motion = cases.D[:, None] * self.motion
-        weights = np.hstack([interaction.load_weights(cases), self.forces.weights, motion])
-        of_ground = self.forces.rows[:, : len(interaction.areas)] / interaction.areas
-        among = (of_loads.shape[-1], 3), (0, 0)
-        pressures = np.moveaxis(interaction.on_grid(np.pad(of_ground, among)), 0, -1)
+        forces = rows[:, patterns:] @ self.forces.rows
+        bent, _ = interaction.slab_shapes(rows[:, :patterns], forces)
+        shapes = np.dstack([bent, interaction.slab.rigid_motions])
+
+        weights = np.hstack([weights, cases.D[:, None] * self.motion])
+        of_ground = np.pad(forces[:, :count] / interaction.areas, ((0, 3), (0, 0)))
+        pressures = np.moveaxis(interaction.on_grid(of_ground), 0, -1)
         if len(cases) < weights.shape[1]:
             return np.eye(len(cases)), shapes @ weights.T, pressures @ weights.T
         return weights, shapes, pressures
