@@ -33,6 +33,11 @@ def where(mask: NDArray[np.bool_]) -> Selector:
     return select
 
 
+def one_case(index: int) -> Selector:
+    """Return a function that takes one case by its flat index; 0 and −1 work on any shape."""
+    return lambda array: array.ravel()[[index if array.size > 1 else 0]]
+
+
 def tile_shape(shape: tuple[int, ...], limit: int, costly: tuple[int, ...] = ()) -> tuple[int, ...]:
     """Return the shape of even boxes of at most `limit` cases.
 

@@ -105,7 +105,7 @@ class ContactProblem(NamedTuple):
             below = contact.force < self.lower - force_slack
             above = contact.force > self.upper + force_slack
             released = bounds * contact.gap > gap_slack
-            changes = np.count_nonzero(below | above | released)
+            changes = int(np.sum(below | above | released))
             if changes == 0:
                 return contact
             fewest, stalled = (changes, 0) if changes < fewest else (fewest, stalled + 1)

@@ -12,6 +12,7 @@ from scipy.linalg import qr
 
 from soilsweep.numerics.contact import SaddlePoint
 from soilsweep.numerics.linear import solve_stack
+from soilsweep.numerics.rows import Index
 from soilsweep.parameters import Array, Mask
 
 _MOST_VECTORS = 160
@@ -91,7 +92,7 @@ def solve_reduced(system: AffineSystem, tolerance: float) -> Reduced:
 
 
 def _project(
-    system: AffineSystem, cases: Array, basis: Array, products: Array
+    system: AffineSystem, cases: Index, basis: Array, products: Array
 ) -> tuple[Array, Array]:
     """Return the weights of the basis and θ, by Galerkin's method."""
     size, motions = len(basis), system.E.shape[1]

@@ -102,7 +102,7 @@ class Samples:
 
 
 def _strides(regions: Index) -> Index:
-    """Return the step to each point's neighbours along each axis; 0 unless both are in its region."""
+    """Return the step to the neighbours along each axis; 0 unless both are in the same region."""
     if regions.ndim == 1:
         return np.zeros((2, regions.size), dtype=np.intp)
     strides = np.zeros((2, *regions.shape), dtype=np.intp)

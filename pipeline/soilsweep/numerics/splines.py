@@ -83,7 +83,7 @@ class Splines:
     def products_by_interval(self, lines: Array, orders: Sequence[tuple[int, int]]) -> Array:
         """Return ∫ N_i⁽ᵃ⁾ N_j⁽ᵇ⁾ dx as (pair of orders, interval between `lines`, i, j)."""
         x, weights = quadrature(self.breaks, self.degree + 1)
-        values = {order: self(x, order) for order in set(np.ravel(orders))}
+        values = {order: self(x, order) for order in {k for pair in orders for k in pair}}
         cuts = np.searchsorted(x, lines)
         spans = list(map(slice, cuts[:-1], cuts[1:]))
         return np.array(

@@ -36,7 +36,10 @@ class Cases(Rows):
         def column(values: Array | None, default: float = np.nan) -> Array:
             return np.broadcast_to(default if values is None else values, count)
 
-        local = isinstance(ground, LocalGround)
+        springs, beyond_ends = None, False
+        if isinstance(ground, LocalGround):
+            springs = np.column_stack([column(each) for each in ground.springs()])
+            beyond_ends = ground.continues_past_ends
         stiffness = np.reshape([column(each.k, np.inf) for each in raft.supports], (-1, count)).T
         return cls(
             D=column(raft.rigidity()),
@@ -45,12 +48,12 @@ class Cases(Rows):
             strengths=strengths_of(problem, count),
             support_flexibility=1 / stiffness,
             transform=np.broadcast_to(ground.transform(WAVENUMBERS), (count, len(WAVENUMBERS))),
-            springs=np.column_stack([column(each) for each in ground.springs()]) if local else None,
+            springs=springs,
             p_yield=column(raft.p_yield, np.inf),
             averaging=column(raft.averaging),
             tolerance=column(raft.tolerance),
             tension=raft.tension,
-            beyond_ends=local and ground.continues_past_ends,
+            beyond_ends=beyond_ends,
         )
 
     def __len__(self) -> int:

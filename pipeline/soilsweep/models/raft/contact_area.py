@@ -1,11 +1,11 @@
-"""Where the slab touches the ground: the zero contour of the pressure less a multiple of the gap."""
+"""Where the slab touches the ground, from a level set: the pressure less a multiple of the gap."""
 
 import numpy as np
 
 from soilsweep.models.raft.flexibility import WAVENUMBERS
 from soilsweep.models.raft.state import State
 from soilsweep.numerics.splines import quadrature
-from soilsweep.parameters import Array
+from soilsweep.parameters import Array, Mask
 
 
 def level_set(state: State, case: int) -> Array | None:
@@ -40,7 +40,7 @@ def contact_area(state: State) -> Array:
     return area
 
 
-def has_lifted(state: State, x: Array, y: Array) -> np.ndarray:
+def has_lifted(state: State, x: Array, y: Array) -> Mask:
     """Return whether the slab has left the ground, as (case, x, y)."""
     psi_x, psi_y = state.interaction.mesh.pressure
     lifted = np.zeros((len(state.cases), len(x), len(y)), dtype=bool)

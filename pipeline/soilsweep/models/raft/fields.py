@@ -56,8 +56,18 @@ def fields_of(states: Sequence[State], points: Points, shears: bool = True) -> l
 def principal_moment(fields: dict[str, Array]) -> Array:
     """Return the size of the largest moment in any direction, from Mohr's circle."""
     M_x, M_y, M_xy = (fields[name] for name in MOMENTS)
-    centre = (M_x + M_y) / 2
-    return np.asarray(np.abs(centre) + np.sqrt((M_x - centre) ** 2 + M_xy**2))
+    centre = 0.5 * (M_x + M_y)
+    radius = sum_of_squares(M_x - centre, M_xy)
+    np.sqrt(radius, out=radius)
+    radius += np.abs(centre, out=centre)
+    return radius
+
+
+def sum_of_squares(a: Array, b: Array) -> Array:
+    """Return a² + b², with one temporary array."""
+    total = np.square(a)
+    total += np.square(b)
+    return total
 
 
 def _shapes(state: State, u: Array, points: Points, shears: bool) -> dict[str, Array]:
@@ -84,7 +94,7 @@ def _shapes(state: State, u: Array, points: Points, shears: bool) -> dict[str, A
     return shapes
 
 
-def _beside_outer_corners(mesh: Mesh, points: np.ndarray) -> tuple[Index, np.ndarray, Array]:
+def _beside_outer_corners(mesh: Mesh, points: Points) -> tuple[Index, Points, Array]:
     """Return which points are too near a corner, points further out, and the moments' ratio.
 
     Toward a free corner they vanish as a power of the distance, which no polynomial can follow.

@@ -64,8 +64,8 @@ class Modes:
         over_y = self.spectra(transform[None])[0] @ pairs_y
         for i in range(px):
             C[i] = (pairs_x[i] @ over_y).reshape(px, py, py).swapaxes(0, 1)
-        C, kept = C.reshape(px * py, -1), np.flatnonzero(self.contact)
-        return C if self.contact.all() else C[np.ix_(kept, kept)]
+        whole, kept = C.reshape(px * py, -1), np.flatnonzero(self.contact)
+        return whole if self.contact.all() else whole[np.ix_(kept, kept)]
 
     def times(self, spectra: Array, forces: Array) -> Array:
         """Return C f, as (spectrum, row of `forces`, function)."""

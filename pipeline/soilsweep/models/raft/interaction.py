@@ -7,8 +7,10 @@ they solve the contact problem with A = C + F / D (Zhemochkin's method, in Galer
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from soilsweep.models.raft.cases import Cases
 from soilsweep.models.raft.flexibility import Modes, ShearLayer
@@ -145,7 +147,7 @@ class Interaction:
         b, t = self.right_sides(cases)
         return AffineSystem(coefficients, terms, lambda k: self.matrix(cases, k), b, self.E, t)
 
-    def on_grid(self, values: Array) -> Array:
+    def on_grid(self, values: NDArray[Any]) -> NDArray[Any]:
         """Spread values (…, force) over the functions along x and y, without the supports'."""
         spread = np.zeros((*values.shape[:-1], *self.contact.shape), dtype=values.dtype)
         spread[..., self.contact] = values[..., : len(self.areas)]

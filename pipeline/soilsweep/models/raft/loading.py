@@ -64,7 +64,7 @@ class Patch:
     @cached_property
     def pressures(self) -> Array:
         """The coefficients of 1, x and y (rows) for a unit force and unit moments (columns)."""
-        return np.linalg.inv(sum(piece.moments() for piece in self.pieces))
+        return np.asarray(np.linalg.inv(sum(piece.moments() for piece in self.pieces)), dtype=float)
 
     def deflection(self, x: Array, y: Array, count: int, linear: bool) -> Array:
         """Return D u for the force and, if `linear`, the moments: (strength, derivative, point)."""
@@ -134,7 +134,7 @@ class Loading:
             rows = np.flatnonzero(own.any(axis=1))
             for start in range(0, len(x) if len(rows) else 0, _POINTS_AT_ONCE):
                 span = slice(start, start + _POINTS_AT_ONCE)
-                unit = patch.deflection(x[span], y[span], count, own[:, 1:].any())
+                unit = patch.deflection(x[span], y[span], count, bool(own[:, 1:].any()))
                 total[:, rows, span] += own[rows, : len(unit)] @ unit.swapaxes(0, 1)
         return total
 

@@ -41,7 +41,7 @@ class LocalPressure:
         return factors[0], factors[1]
 
     def weights(self, elastic: Array) -> Array:
-        """Return (case, term), given whether the ground under each patch responds: (case, patch)."""
+        """Return (case, term), given where the ground responds, as (case, patch)."""
         forces = self.state.strengths[:, :-2:3] * elastic
         rigidities = [max(p.rigidity for p in patch.pieces) for patch in self.mesh.loading.patches]
         fits = {rigidity: self._amplitudes(rigidity) for rigidity in set(rigidities)}
@@ -54,7 +54,7 @@ class LocalPressure:
         smallest = min(min(patch.box.sides) for patch in self.mesh.loading.patches)
         shortest = max(min(smallest, self.mesh.length) / 3, self.mesh.length / 100)
         longest = 30 * self.state.cases.bending_length.max()
-        return shortest * np.exp(np.arange(0, np.log(longest / shortest), _LOG_STEP))
+        return np.asarray(np.exp(np.arange(np.log(shortest), np.log(longest), _LOG_STEP)))
 
     @cached_property
     def _unresolved(self) -> Array:
@@ -105,7 +105,7 @@ class LocalPressure:
         return projections
 
     def _blurred(self, centre: float, side: float, x: Array, window: float) -> Array:
-        """Return a unit force on `side`, convolved with each Gaussian and the window: (width, x)."""
+        """Return a unit force on `side`, convolved with the window and each Gaussian (rows)."""
         offsets = np.array([side + window, side - window, window - side, -side - window]) / 2
         t = (x - centre + offsets[:, None, None]) / self._unresolved[:, None]
         twice_integrated = (

@@ -7,12 +7,12 @@ from typing import ClassVar
 import numpy as np
 
 from soilsweep.geometry import Structure
-from soilsweep.grounds.base import ElasticGround, LocalGround
+from soilsweep.grounds.base import ElasticGround
 from soilsweep.models.base import Model, Solution
 from soilsweep.models.notes import PULLING, SINGULAR
 from soilsweep.models.plate import CARTESIAN_OUTPUTS, FIELDS
 from soilsweep.models.raft import preview, solver
-from soilsweep.models.raft.checks import check_ground, check_loads, check_size, check_keys
+from soilsweep.models.raft.checks import check_ground, check_keys, check_loads, check_size
 from soilsweep.models.raft.parts import (
     Circle,
     RaftParameters,
@@ -51,10 +51,10 @@ class Raft(RaftParameters, Model[RaftProblem]):
     loads_optional = True
     stations = (CARTESIAN,)
     assumptions = (
-        "The slab is a thin, uncracked, linear elastic plate, and gains no stiffness from a building.",
+        "The slab is a thin, uncracked, linear elastic plate, which no building stiffens.",
         "The contact has no friction. Supports stand on a fixed base, and can pull.",
         "Where the ground can make the pressure infinite, its peak is a mean over a small square.",
-        "Within half a thickness of a corner where they are infinite, moments and shears are means.",
+        "Where a corner makes moments or shears infinite, they are means over one thickness.",
     )
     notes = (SINGULAR, PULLING)
     reserves = ("contact_area",)
@@ -83,7 +83,7 @@ class Raft(RaftParameters, Model[RaftProblem]):
         return float(self.tolerance.max())
 
     def costly_shape(self, problem: RaftProblem) -> tuple[int, ...]:
-        thicknesses = [part.thickness for part in (self, *self.zones)] if self.zones else []
+        thicknesses = [zone.thickness for zone in self.zones] + [self.thickness] * bool(self.zones)
         return np.broadcast_shapes(*(array.shape for array in geometry_of(problem) + thicknesses))
 
     def seconds_per_block(self, problem: RaftProblem) -> float:

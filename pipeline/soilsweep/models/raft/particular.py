@@ -133,6 +133,5 @@ def _times_x(derivatives: Array, x: Array) -> Array:
     """Return the derivatives of x u, by the product rule."""
     u, u_x, u_y, u_xx, u_yy, u_xy, *_ = derivatives
     zero = np.zeros_like(u)
-    return x * derivatives + np.array(
-        [zero, u, zero, 2 * u_x, zero, u_y, 3 * u_xx + u_yy, 2 * u_xy]
-    )
+    lower = np.array([zero, u, zero, 2 * u_x, zero, u_y, 3 * u_xx + u_yy, 2 * u_xy])
+    return np.asarray(x * derivatives + lower)

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
-
 from soilsweep.geometry import Box, Footprint
 from soilsweep.grounds.base import ElasticGround
 from soilsweep.models.base import Load, Problem
@@ -127,8 +125,8 @@ class Couples(plate.Patch):
     M_toward_y: Array = number("kN*m", "moment that presses the side of greater y down", 0)
 
     def footprint(self) -> Footprint:
-        couples = {"couple": self.M_toward_x.item(), "couple_y": self.M_toward_y.item()}
-        return super().footprint()._replace(**couples)
+        couple_x, couple_y = self.M_toward_x.item(), self.M_toward_y.item()
+        return super().footprint()._replace(couple=couple_x, couple_y=couple_y)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -11,6 +11,7 @@ from soilsweep.models.raft.samples import Sampling
 from soilsweep.models.raft.search import Search
 from soilsweep.models.raft.state import State
 from soilsweep.numerics.peaks import Extremum, sampled_extremum
+from soilsweep.numerics.sampled_maximum import Points
 from soilsweep.parameters import Array
 
 _LOOSE_TOLERANCE = 0.03  # of shears, the peak pressure and the area in contact
@@ -124,7 +125,7 @@ class Peaks:
         return {name: self.means(name)[:, self._counted] for name in MOMENTS if any(self._counted)}
 
     @property
-    def _counted_centres(self) -> np.ndarray:
+    def _counted_centres(self) -> Points:
         centres = np.array([complex(square.x, square.y) for square in self.sampling.squares])
         return np.tile(centres[self._counted], (len(self.fine.cases), 1))
 

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 
 from soilsweep.geometry import Box
@@ -134,7 +135,7 @@ class Plan:
         )
         return i, j
 
-    def at(self, cells: Array | Mask, x: Array, y: Array) -> Array:
+    def at(self, cells: NDArray[Any], x: Array, y: Array) -> NDArray[Any]:
         """Return the value of each point's cell, and zero beyond the outline."""
         inside = (np.abs(x) <= self.lines[0][-1]) & (np.abs(y) <= self.lines[1][-1])
         return np.asarray(cells[self.cell(x, y)] * inside)

@@ -14,6 +14,7 @@ from soilsweep.models.raft.plan import ON_LINE
 from soilsweep.models.raft.state import State
 from soilsweep.numerics.cases import batches
 from soilsweep.numerics.peaks import Extremum, joined, pick
+from soilsweep.numerics.sampled_maximum import Points
 from soilsweep.numerics.splines import quadrature
 from soilsweep.parameters import Array
 
@@ -96,7 +97,7 @@ class Pressure:
         cases, local = self.state.cases, LocalPressure(self.state)
         windows = np.nan_to_num(cases.averaging, nan=self.mesh.point_distance / 100)
         weights = local.weights(self._elastic()) if self.mesh.loading.patches else None
-        starts = np.flatnonzero(np.diff(windows, prepend=0))
+        starts = np.flatnonzero(np.diff(windows, prepend=0)).tolist()
         for start, end in zip(starts, [*starts[1:], len(cases)], strict=True):
             half = windows[start] / 2
             X, Y = self._mean_weights(0, x, half), self._mean_weights(1, y, half)
@@ -108,7 +109,7 @@ class Pressure:
                 least = -np.inf if cases.tension else 0
                 yield rows, values.clip(least, cases.p_yield[rows, None, None], out=values)
 
-    def means_at(self, points: np.ndarray, window: Array) -> Array:
+    def means_at(self, points: Points, window: Array) -> Array:
         """Return the mean over the ground in a square, moved as little as fits it there."""
         weights, indices = [], []
         half = window[:, None] / 2
@@ -158,7 +159,7 @@ class Pressure:
         centres = [patch.box.centre[axis] for patch in self.mesh.loading.patches]
         return np.union1d(quadrature(self.mesh.pressure[axis].breaks, count)[0], centres)
 
-    def _runs(self, points: np.ndarray, axis: int) -> Array:
+    def _runs(self, points: Points, axis: int) -> Array:
         """Return each point's place along an axis, and where the ground that it is on ends."""
         plan = self.mesh.plan
         ground = plan.ground if axis == 0 else plan.ground.T

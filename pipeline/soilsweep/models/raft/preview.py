@@ -8,6 +8,7 @@ from soilsweep.models.raft.parts import RaftProblem, raft_of
 from soilsweep.models.raft.plan import Plan
 from soilsweep.models.raft.refinement import first_mesh
 from soilsweep.models.raft.solver import geometry_status
+from soilsweep.numerics.cases import one_case
 from soilsweep.status import Status
 
 
@@ -15,7 +16,7 @@ def first_meshes(problem: RaftProblem) -> list[Mesh]:
     """Return the first mesh of each of those two cases that has one."""
     meshes = []
     for end in (0, -1) if max(problem.shape) > 1 else (0,):
-        one = problem.map(lambda array, end=end: array.ravel()[[end]])
+        one = problem.map(one_case(end))
         loading, cases = Loading.of(one, Plan.of(raft_of(one))), Cases.of(one, 1)
         if cases.has_ground.all() and geometry_status(loading) == Status.OK:
             meshes.append(first_mesh(loading, cases))

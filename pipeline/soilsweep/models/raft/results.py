@@ -12,6 +12,7 @@ from soilsweep.models.raft.peaks import Peaks
 from soilsweep.models.raft.plan import ON_LINE, RESOLUTION
 from soilsweep.models.raft.pressure import Range
 from soilsweep.numerics.peaks import Extremum
+from soilsweep.numerics.sampled_maximum import Points
 from soilsweep.parameters import Array, Mask
 
 WITH_PEAKS = ("w", "p", *MOMENTS, *SHEARS)
@@ -63,7 +64,7 @@ def _onto_slab(peaks: Peaks, x: Array, y: Array) -> tuple[Array, Array, Mask]:
     return np.where(found, near_x, far_x), np.where(found, near_y, far_y), found | also
 
 
-def _at_stations(peaks: Peaks, points: np.ndarray) -> tuple[dict[str, Array], dict[str, Mask]]:
+def _at_stations(peaks: Peaks, points: Points) -> tuple[dict[str, Array], dict[str, Mask]]:
     """Return the fields, and for those that are point values, where they are not."""
     cases, sampling = peaks.fine.cases, peaks.sampling
     if not len(points):
@@ -85,7 +86,7 @@ def _at_stations(peaks: Peaks, points: np.ndarray) -> tuple[dict[str, Array], di
     return fields, exempt
 
 
-def _pressures(peaks: Peaks, fields: dict[str, Array], points: np.ndarray) -> tuple[Array, Array]:
+def _pressures(peaks: Peaks, fields: dict[str, Array], points: Points) -> tuple[Array, Array]:
     """Return the pressure at the stations, and its moving mean."""
     cases, plan, pressure = peaks.fine.cases, peaks.sampling.mesh.plan, peaks.pressure
     if cases.on_plain_springs:
@@ -126,12 +127,12 @@ def _numbers(peaks: Peaks) -> dict[str, Array]:
 
 def _add_point_forces(
     peaks: Peaks,
-    points: np.ndarray,
+    points: Points,
     fields: dict[str, Array],
     ranges: dict[str, Range],
     numbers: dict[str, Array],
 ) -> None:
-    """Put in the infinite moments and shears under a point force, and its pressure on a shear layer."""
+    """Put in what is infinite under a point force: on a shear layer, the pressure too."""
     cases, loading = peaks.fine.cases, peaks.sampling.mesh.loading
     forces: dict[complex, Array] = {}
     for number, patch in enumerate(loading.loads):
@@ -139,9 +140,10 @@ def _add_point_forces(
             place = complex(*patch.box.centre)
             forces[place] = forces.get(place, 0) + cases.strengths[:, 3 * number]
     for place, force in forces.items():
-        infinity = np.where(force == 0, np.nan, np.copysign(np.inf, force))
+        infinity: Array = np.where(force == 0, np.nan, np.copysign(np.inf, force))
         peaked = {"M_x": infinity, "M_y": infinity}
-        if cases.on_shear_layer and loading.plan.at(loading.plan.ground, place.real, place.imag):
+        x, y = np.array(place.real), np.array(place.imag)
+        if cases.on_shear_layer and loading.plan.at(loading.plan.ground, x, y):
             peaked["p"] = infinity.clip(-np.inf if cases.tension else 0, cases.p_yield)
         under = np.abs(points - place) < RESOLUTION / 10 * loading.plan.size
         fields["M_xy"][np.ix_(force != 0, under)] = 0  # its mean over the directions
@@ -149,7 +151,7 @@ def _add_point_forces(
             fields[name][np.ix_(force != 0, under)] = value[force != 0, None]
         for name in (*peaked, *SHEARS):
             least, greatest = ranges[name]
-            low, high = (peaked[name],) * 2 if name in peaked else (-abs(infinity), abs(infinity))
+            low, high = (peaked[name],) * 2 if name in peaked else np.outer([-1, 1], infinity**2)
             ranges[name] = _extended(least, low, place, -1), _extended(greatest, high, place, 1)
         for name in ("M_principal", "Q_resultant"):
             numbers[name] = np.fmax(numbers[name], abs(infinity))

@@ -23,7 +23,7 @@ from soilsweep.numerics.splines import quadrature
 from soilsweep.parameters import Array, Mask
 
 _THICKNESS_STEP = 1.04
-_AROUND_CIRCLE = np.exp(2j * np.pi * np.arange(32) / 32)
+_AROUND_CIRCLE: Points = np.exp(2j * np.pi * np.arange(32) / 32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +77,7 @@ class Sampling:
         """Return the side of the square about a corner. It must leave a stubby slab some middle."""
         return np.minimum(corner.thickness * thickness, self.mesh.plan.width / 2)
 
-    def corner_at(self, points: np.ndarray, for_moments: bool) -> np.ndarray:
+    def corner_at(self, points: Points, for_moments: bool) -> Index:
         """Return the corner in whose square each point lies, or −1, as (thickness, point)."""
         found = np.full((len(self.thicknesses), len(points)), -1)
         nearest = np.full(found.shape, 1 - 1e-6)
@@ -93,7 +93,7 @@ class Sampling:
                 nearest[:, near] = np.minimum(nearest[:, near], relative)
         return found
 
-    def near_point_force(self, points: np.ndarray) -> Mask:
+    def near_point_force(self, points: Points) -> Mask:
         near = np.zeros(points.shape, dtype=bool)
         for patch in self.mesh.loading.loads:
             if patch.point:
@@ -104,7 +104,7 @@ class Sampling:
 
     @cached_property
     def squares(self) -> list[Corner]:
-        """The centres of the means: each corner, and then each patch that lies in a corner's square."""
+        """The centres of the means: each corner, then each patch in a corner's square."""
         corners = self.mesh.plan.corners
         centres = np.array([complex(*patch.box.centre) for patch in self.mesh.loading.patches])
         within = self.corner_at(centres, for_moments=True)[-1]
@@ -112,7 +112,7 @@ class Sampling:
         return corners + [corners[k]._replace(x=z.real, y=z.imag) for z, k in pairs]
 
     @cached_property
-    def means(self) -> tuple[np.ndarray, csr_array]:
+    def means(self) -> tuple[Points, csr_array]:
         """Points, and the matrix that gives the mean over the slab in each (thickness, square)."""
         rules = [self._mean_rule(each, t) for t in self.thicknesses for each in self.squares]
         points = np.concatenate([points for points, _ in rules])
@@ -134,13 +134,13 @@ class Sampling:
             )
         return rules
 
-    def _regions(self, points: np.ndarray) -> np.ndarray:
+    def _regions(self, points: Points) -> Index:
         """Label each point with its cell, or with −1 if it is off the slab."""
         plan = self.mesh.plan
         labels = np.arange(1, plan.slab.size + 1).reshape(plan.slab.shape) * plan.slab
-        return plan.at(labels, points.real, points.imag) - 1
+        return np.asarray(plan.at(labels, points.real, points.imag) - 1)
 
-    def _around(self, patch: Patch) -> Iterator[np.ndarray]:
+    def _around(self, patch: Patch) -> Iterator[Points]:
         """Yield a grid with lines on a patch's edges, and the outline of a round one."""
         mesh, plan = self.mesh, self.mesh.plan
         centre = complex(*patch.box.centre)
@@ -162,14 +162,14 @@ class Sampling:
         if patch.round:
             yield self._on_each_side(centre + side / 2 * _AROUND_CIRCLE)
 
-    def _square_outlines(self, corner: Corner) -> np.ndarray:
+    def _square_outlines(self, corner: Corner) -> Points:
         steps = np.linspace(-1, 1, 17 if corner.reentrant else 7)
         unit = np.concatenate([steps + 1j, steps - 1j, 1 + 1j * steps, -1 + 1j * steps])
         sides = np.unique(self.side(corner, self.thicknesses))
         points = complex(corner.x, corner.y) + np.outer(sides / 2, unit).ravel()
         return self._on_each_side(points)
 
-    def _on_each_side(self, points: np.ndarray) -> np.ndarray:
+    def _on_each_side(self, points: Points) -> Points:
         """Return the points, and those on a line once for each side of it."""
         plan, nudge = self.mesh.plan, ON_LINE * self.mesh.plan.size
         for lines, direction in zip(plan.lines, (1, 1j), strict=True):
@@ -178,7 +178,7 @@ class Sampling:
             points = np.concatenate([points[~on_line], sides.ravel()])
         return points
 
-    def _mean_rule(self, square: Corner, thickness: Array) -> tuple[np.ndarray, Array]:
+    def _mean_rule(self, square: Corner, thickness: Array) -> tuple[Points, Array]:
         plan, half, rules = self.mesh.plan, self.side(square, thickness) / 2, []
         for axis, splines in enumerate(self.mesh.plate):
             breaks = splines.breaks if square.reentrant else plan.lines[axis]

@@ -1,4 +1,4 @@
-"""The extremes of the slab's own fields: first over all the samples, then closely about the best."""
+"""The extremes of the slab's own fields: over all the samples, then closely about the best."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -6,17 +6,26 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from soilsweep.models.raft.fields import MOMENTS, SHEARS, Fields, fields_of, principal_moment
+from soilsweep.models.raft.fields import (
+    MOMENTS,
+    SHEARS,
+    Fields,
+    fields_of,
+    principal_moment,
+    sum_of_squares,
+)
 from soilsweep.models.raft.local_ground import local_pressure
 from soilsweep.models.raft.samples import Sampling
 from soilsweep.models.raft.state import State
 from soilsweep.numerics.cases import batches
 from soilsweep.numerics.peaks import Extremum, ExtremumKey, joined
+from soilsweep.numerics.rows import Index
 from soilsweep.numerics.sampled_maximum import Samples
-from soilsweep.parameters import Array
+from soilsweep.parameters import Array, Mask
 
-_VALUES_AT_ONCE = 150_000
+_VALUES_AT_ONCE = 250_000
 _SIGNED = [(name, sign) for name in MOMENTS for sign in (-1, 1)]
 # Under a column with a moment these change too fast for one pass.
 _SOUGHT_TWICE = [*_SIGNED, ("M_principal", 1), ("slope squared", 1)]
@@ -35,7 +44,7 @@ class Search:
 
     @cached_property
     def fields(self) -> list[Fields]:
-        """On the fine and on the coarse mesh: at the samples, and then at the points of the means."""
+        """On the fine and the coarse mesh: at the samples, then at the points of the means."""
         points = np.concatenate([self.sampling.samples.points, self.sampling.means[0]])
         return fields_of([self.fine, self.coarse], points)
 
@@ -55,19 +64,20 @@ class Search:
     def changes(self) -> dict[str, Array]:
         """Each field's largest difference between the two meshes."""
         fine, coarse = (fields.at(slice(len(self._samples.points))) for fields in self.fields)
-        weights = np.hstack([fine.weights, -coarse.weights])
-        return {
-            name: self._largest(name, weights, np.vstack([fine.shapes[name], coarse.shapes[name]]))
-            for name in ("w", *MOMENTS, *SHEARS)
-        }
+        # In an orthonormal basis of the cases the differences are small, and need few digits.
+        weights, combinations = np.linalg.qr(np.hstack([fine.weights, -coarse.weights]))
+        changes = {}
+        for name in ("w", *MOMENTS, *SHEARS):
+            shapes = combinations @ np.vstack([fine.shapes[name], coarse.shapes[name]])
+            changes[name] = self._largest(name, weights.astype(np.float32), shapes)
+        return changes
 
     @cached_property
     def gain(self) -> Array:
         """By how much the second pass moved any extreme moment."""
         rough, moments = self._first_pass[0], [*_SIGNED, ("M_principal", 1)]
-        return np.max(
-            [np.abs(self.extrema[key].value - rough[key].value) for key in moments], axis=0
-        )
+        moved = [np.abs(self.extrema[key].value - rough[key].value) for key in moments]
+        return np.asarray(np.max(moved, axis=0))
 
     @property
     def _samples(self) -> Samples:
@@ -92,7 +102,7 @@ class Search:
         return np.asarray(w @ np.linalg.solve(weighted @ self._planes.T, weighted).T)
 
     @cached_property
-    def _first_pass(self) -> tuple[dict[ExtremumKey, Extremum], dict[ExtremumKey, Extremum], Array]:
+    def _first_pass(self) -> tuple[dict[ExtremumKey, Extremum], dict[ExtremumKey, Extremum], Index]:
         """The interpolated and the sampled extrema, and the samples to look closely at."""
         samples, cases = self._samples, self.fine.cases
         fields = self.fields[0].at(slice(len(samples.points)))
@@ -140,14 +150,14 @@ class Search:
                 values[name][:, columns] *= counts[self.sampling.thickness_index[rows]]
             values["slope_x"] -= self.plane[rows, 1:2]
             values["slope_y"] -= self.plane[rows, 2:]
-            values["slope squared"] = _sum_of_squares(values["slope_x"], values["slope_y"])
+            values["slope squared"] = sum_of_squares(values["slope_x"], values["slope_y"])
             values["M_principal"] = principal_moment(values)
             if "Q_x" in values:
-                values["Q squared"] = _sum_of_squares(values["Q_x"], values["Q_y"])
+                values["Q squared"] = sum_of_squares(values["Q_x"], values["Q_y"])
             yield rows, values
 
-    def _masks(self, name: str, samples: Samples) -> tuple[Array, Array]:
-        """Return the samples at which a field may not count, and if it does: (thickness, sample)."""
+    def _masks(self, name: str, samples: Samples) -> tuple[Index, Mask]:
+        """Return where a field may not count, and whether it does: (thickness, sample)."""
         counts = np.ones((len(self.sampling.thicknesses), 0), dtype=bool)
         if name in (*MOMENTS, *SHEARS):
             counts = self.sampling.corner_at(samples.points, name in MOMENTS) < 0
@@ -155,20 +165,15 @@ class Search:
         columns = np.flatnonzero(~counts.all(axis=0))
         return columns, counts[:, columns]
 
-    def _largest(self, name: str, weights: Array, shapes: Array) -> Array:
+    def _largest(self, name: str, weights: NDArray[np.float32], shapes: Array) -> Array:
         columns, counts = self._masks(name, self._samples)
-        largest = np.empty(len(weights))
+        size = np.abs(shapes).max() or 1.0
+        rounded, largest = (shapes / size).astype(np.float32), np.empty(len(weights))
         for rows in batches(len(weights), _VALUES_AT_ONCE // shapes.shape[1]):
-            change = weights[rows] @ shapes
+            change = weights[rows] @ rounded
             change[:, columns] *= counts[self.sampling.thickness_index[rows]]
             largest[rows] = np.maximum(change.max(axis=1), -change.min(axis=1))
-        return largest
-
-
-def _sum_of_squares(a: Array, b: Array) -> Array:
-    total = a * a
-    total += b * b
-    return total
+        return largest * size
 
 
 def _joined(parts: dict[ExtremumKey, list[Extremum]]) -> dict[ExtremumKey, Extremum]:

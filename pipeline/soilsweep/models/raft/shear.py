@@ -50,10 +50,10 @@ class ShearRecovery:
         half = self.mesh.band
         means = across.between(across.centroids - half, across.centroids + half)
         spread = means / means.sum(axis=1, keepdims=True) @ pressures
-        return tensor_values((of_each_function, across), spread, points, [(0, 0)])[0]
+        return np.asarray(tensor_values((of_each_function, across), spread, points, [(0, 0)])[0])
 
     def _out_of_slivers(self, along: Array, across: Array) -> Array:
-        """Move points out from between lines that leave no room for a band, on the same thickness."""
+        """Move points from between lines too close for a band, onto the same thickness."""
         plan, order = self.mesh.plan, slice(None, None, 1 - 2 * self.axis)
         lines, nudge = plan.edges(plan.thickness, self.axis), ON_LINE * plan.size
         wide = np.diff(lines) > self.mesh.band / 2

@@ -38,7 +38,7 @@ class Slab:
 
     @cached_property
     def stiffness(self) -> KroneckerCholesky:
-        """The stiffness for D = 1, with three springs, which loads in equilibrium leave unloaded."""
+        """The stiffness for D = 1, on three springs, which balanced loads leave unloaded."""
         plan, (along_x, along_y) = self.mesh.plan, self.mesh.plate
         factors = np.array([1, 1, plan.nu, plan.nu, 2 * (1 - plan.nu)])
         X = along_x.products_by_interval(plan.lines[0], _ALONG_X)
@@ -122,7 +122,8 @@ class Slab:
 
     def _edge_quadrature(self, axis: int, line: float) -> tuple[Array, Array]:
         """Return a rule along a line that resolves the mesh, and the loads near the line."""
-        breaks, refinements, kinks = self.mesh.plate[1 - axis].breaks, [], []
+        breaks, refinements = self.mesh.plate[1 - axis].breaks, []
+        kinks: list[float] = []
         for patch in self.mesh.loading.patches:
             low, high = patch.box.extent(axis)
             ends = patch.box.extent(1 - axis)

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from soilsweep.models.base import Extremes, Solution, least_governs
 from soilsweep.models.raft.cases import Cases
@@ -14,8 +16,9 @@ from soilsweep.models.raft.plan import Plan
 from soilsweep.models.raft.refinement import first_mesh, interaction_on, lever_arms, refine
 from soilsweep.models.raft.results import WITH_PEAKS
 from soilsweep.models.raft.state import State
-from soilsweep.numerics.cases import where
+from soilsweep.numerics.cases import one_case, where
 from soilsweep.numerics.rows import Index
+from soilsweep.numerics.sampled_maximum import Points
 from soilsweep.parameters import Array
 from soilsweep.status import Status, Statuses
 
@@ -82,7 +85,7 @@ def _groups(problem: RaftProblem, status: Statuses) -> Iterator[tuple[Index, Loa
     ratios = [np.round(zone.thickness / raft.thickness, 12) for zone in raft.zones]
     varied = [array for array in geometry_of(listed) + ratios if array.size > 1]
     for indices in _by_rows(np.flatnonzero(status == Status.OK), varied):
-        one = listed.map(lambda array, case=indices[0]: array.take([case], mode="clip"))
+        one = listed.map(one_case(indices[0]))
         loading = Loading.of(one, Plan.of(raft_of(one)))
         status[indices] = geometry_status(loading)
         if status[indices[0]] == Status.OK:
@@ -109,7 +112,8 @@ def _ground_error(problem: RaftProblem, cases: Cases) -> Array:
 def _by_scale(indices: Index, loading: Loading, cases: Cases) -> Iterator[Index]:
     """Divide cases of one geometry, so that none is solved on a mesh far finer than it needs."""
     length = np.minimum(cases.bending_length, loading.plan.size)
-    keys = [_bins(values, indices) for values in (length, cases.thickness, cases.tolerance)]
+    scales = length, cases.thickness, cases.tolerance
+    keys: list[NDArray[Any]] = [_bins(values, indices) for values in scales]
     keys.append(cases.acts_as_springs)
     if not cases.tension:
         arms = lever_arms(loading, cases).clip(max=loading.plan.width / 4)
@@ -139,8 +143,9 @@ def _by_rows(indices: Index, columns: list[Array]) -> list[Index]:
     return np.split(indices[np.argsort(group, kind="stable")], np.cumsum(np.bincount(group))[:-1])
 
 
-def _extremes(bounds: Array, places: np.ndarray, shape: tuple[int, ...]) -> Extremes:
+def _extremes(bounds: Array, places: Points, shape: tuple[int, ...]) -> Extremes:
     least, greatest = bounds.reshape(2, *shape) + 0.0  # no negative zero
     negative = least_governs(least, greatest)
-    place = np.where(negative, *places.reshape(2, *shape)).round(6) + 0.0
+    of_least, of_greatest = places.reshape(2, *shape)
+    place = np.where(negative, of_least, of_greatest).round(6) + 0.0
     return Extremes(least, greatest, {"x": place.real, "y": place.imag}, negative)

@@ -84,14 +84,14 @@ class State:
         """Return the values of the pressure's own splines, as (case, point)."""
         weights, _, pressures = self.splines
         basis, along = self.interaction.mesh.pressure, (points.real, points.imag)
-        return tensor_values(basis, pressures @ weights[rows].T, along, [(0, 0)])[0]
+        return np.asarray(tensor_values(basis, pressures @ weights[rows].T, along, [(0, 0)])[0])
 
     def gap_at(self, points: Points, rows: slice) -> Array:
         """Return a local mean of the gap, which is negative where the ground has yielded."""
         gaps = np.array([contact.gap for contact in self.contacts[rows] if contact is not None])
         coefficients = np.moveaxis(self.interaction.on_grid(gaps), 0, -1)
         basis, along = self.interaction.mesh.pressure, (points.real, points.imag)
-        return tensor_values(basis, coefficients, along, [(0, 0)])[0]
+        return np.asarray(tensor_values(basis, coefficients, along, [(0, 0)])[0])
 
     @cached_property
     def strengths(self) -> Array:
