@@ -2,6 +2,7 @@
 out: results
 audit: true  # also set the papers' numbers beside ours
 studies:
+  - config/studies/mat.yaml
   - config/studies/raft.yaml
   - config/studies/plate_paper.yaml
   - config/studies/graded_kernel.yaml
@@ -17,5 +18,8 @@ studies:
   - config/studies/measured_beam.yaml
   # More examples, left out to keep `make` short:
   # - config/studies/column_group.yaml
+  # - config/studies/crane_pad.yaml
+  # - config/studies/floor_slab.yaml
   # - config/studies/layered_raft.yaml
   # - config/studies/lift_off.yaml
+  # - config/studies/spring_modulus.yaml

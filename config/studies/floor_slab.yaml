@@ -5,14 +5,14 @@ model:
   type: raft
   size_x: 6   # m, from joint to joint
   size_y: 6
-  thickness: {from: 0.15, to: 0.25, step: 0.02}
+  thickness: 0.18
   E_c: 32 GPa
   nu_c: 0.2
   unit_weight: 24   # kN/m³
 
 ground:
   type: winkler
-  k_s: [20, 40, 80]   # MN/m³
+  k_s: {from: 20, to: 80, step: 10}   # MN/m³
 
 loads:
   # At y = 2.9 the wheels touch the edge. A load that overhangs it would get a status.
@@ -28,4 +28,4 @@ at:
 
 limits:
   w: 2 mm
-  M: 25   # kN·m/m, which stresses a slab of 0.2 m to 3.75 MPa
+  M: 20   # kN·m/m, which stresses this slab to 3.7 MPa

@@ -52,6 +52,10 @@ class Ground(Part):
         """Return why a case has no answer on this ground. Its other methods may then give NaN."""
         return first_failure()
 
+    def adapting_within(self, tolerance: float) -> Self:
+        """Return this ground, told that `adapted` need get no closer than a relative tolerance."""
+        return self
+
     def adapted(self, rayleigh_quotient: Callable[[Self], Array]) -> Self:
         """Return this ground with any parameter that depends on the settlement filled in.
 

@@ -40,6 +40,7 @@ class Vlasov(LocalGround):
 
     fitted: Array | None = None  # γ as `adapted` found it
     fit_error: Array | None = None  # and its relative error
+    fit_tolerance: float = _TOLERANCE
 
     @property
     def continues_past_ends(self) -> bool:
@@ -75,6 +76,9 @@ class Vlasov(LocalGround):
     def error(self) -> Array:
         return np.zeros(()) if self.fit_error is None else self.fit_error
 
+    def adapting_within(self, tolerance: float) -> Self:
+        return replace(self, fit_tolerance=max(tolerance, _TOLERANCE))
+
     def adapted(self, rayleigh_quotient: Callable[[Self], Array]) -> Self:
         if self.gamma is not None:
             return self
@@ -84,7 +88,7 @@ class Vlasov(LocalGround):
             found = self.H * np.sqrt(factor * rayleigh_quotient(replace(self, fitted=gamma)))
             return np.where(np.isfinite(found), found, np.nan)
 
-        fitted, fit_error = _fixed_point(implied, self.decay)
+        fitted, fit_error = _fixed_point(implied, self.decay, self.fit_tolerance)
         return replace(self, fitted=fitted, fit_error=fit_error)
 
     def outputs(self) -> tuple[Output, ...]:
@@ -107,7 +111,9 @@ def _shape_integrals(gamma: Array) -> tuple[Array, Array]:
     return strain, shape
 
 
-def _fixed_point(implied: Callable[[Array], Array], guess: Array) -> tuple[Array, Array]:
+def _fixed_point(
+    implied: Callable[[Array], Array], guess: Array, tolerance: float
+) -> tuple[Array, Array]:
     """Solve γ = implied(γ) by the secant method. Return γ, and the next step over γ."""
     gamma = implied(guess)
     previous, previous_residual = guess, gamma - guess
@@ -118,9 +124,9 @@ def _fixed_point(implied: Callable[[Array], Array], guess: Array) -> tuple[Array
         slope = (residual - previous_residual) / (gamma - previous)
         step = -residual / np.where(slope < -0.01, slope, -1)
         size = np.abs(step) / np.maximum(gamma, 0.01)
-        stalled = (size < _NOISY) & (size > fit_error / 2)
+        stalled = (size < max(_NOISY, 5 * tolerance)) & (size > fit_error / 2)
         fit_error = np.where(active, size, fit_error)
-        active &= (size > _TOLERANCE) & ~stalled
+        active &= (size > tolerance) & ~stalled
         previous, previous_residual = gamma, residual
         gamma = np.where(active | np.isnan(step), np.maximum(gamma + step, gamma / 10), gamma)
         if not active.any():

@@ -106,6 +106,7 @@ class Model(Part, ABC, Generic[ProblemT]):
     assumptions: ClassVar[tuple[str, ...]] = ()  # sentences for the report
     notes: ClassVar[tuple[Note, ...]] = (SINGULAR,)
     reserves: ClassVar[tuple[str, ...]] = ()  # outputs of which less is worse; 0 in a collapse
+    quotient_noise: ClassVar[float] = 0  # of `rayleigh_quotient`, over `accuracy`
     indicators: ClassVar[tuple[str, ...]] = ()  # outputs that are 0 or 1, and warn if 1
 
     @abstractmethod
@@ -171,7 +172,8 @@ def tolerance_of(problem: AnyProblem) -> float:
 def adapted(problem: ProblemT) -> ProblemT:
     """Return the problem with its ground adapted to the loads."""
     model = problem.model
-    ground = problem.ground.adapted(
+    tolerance = model.quotient_noise * model.accuracy(problem)
+    ground = problem.ground.adapting_within(tolerance).adapted(
         lambda trial: model.rayleigh_quotient(replace(problem, ground=trial))
     )
     return replace(problem, ground=ground)

@@ -69,7 +69,9 @@ class Mesh:
 
     @property
     def pressure_fineness(self) -> float:
-        return float(_RATIO**-self.pressure_level)
+        # Bounds on the pressure cost its splines some order. On springs they are few anyway.
+        extra = not (self.scales.linear or self.scales.singular_pressure)
+        return float(_RATIO ** -(self.pressure_level + extra))
 
     @property
     def length(self) -> float:

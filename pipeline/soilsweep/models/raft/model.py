@@ -57,6 +57,7 @@ class Raft(RaftParameters, Model[RaftProblem]):
         "Where a corner makes moments or shears infinite, they are means over one thickness.",
     )
     notes = (SINGULAR, PULLING)
+    quotient_noise = 0.04  # since the mesh follows the ground
     reserves = ("contact_area",)
 
     def structure(self) -> Structure:

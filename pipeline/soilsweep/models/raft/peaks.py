@@ -18,6 +18,7 @@ _LOOSE_TOLERANCE = 0.03  # of shears, the peak pressure and the area in contact
 _SMALL_MOMENT = 0.01  # over the mean gross pressure × length²: less counts as none
 # The error that remains, over the last change. That holds if a level divides it by 3 or more.
 _REMAINING = 0.5
+_REMAINING_AT_SECOND_ORDER = 0.8
 _REMAINING_IN_SEARCH = 0.2
 
 
@@ -104,6 +105,8 @@ class Peaks:
             moved = np.abs(means - self.means(name, coarse=True)[:, self._counted])
             changes[name] = np.maximum(changes[name], moved.max(axis=1))
         errors = {name: _REMAINING * change / self.scale(name) for name, change in changes.items()}
+        if not cases.is_linear:  # then w converges only as the square of the elements' length
+            errors["w"] *= _REMAINING_AT_SECOND_ORDER / _REMAINING
         errors["search"] = _REMAINING_IN_SEARCH * self.search.gain / self.scale("M_x")
         if not cases.on_plain_springs:  # it converges less evenly
             pairs = zip(self.ranges["p"], self._pressure_range(coarse), strict=True)

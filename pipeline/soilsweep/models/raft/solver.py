@@ -64,7 +64,7 @@ def rayleigh_quotient(problem: RaftProblem) -> Array:
     status = np.broadcast_to(problem.ground.status(), problem.shape).flatten()
     quotient = np.zeros(len(status))
     for indices, loading, cases in _groups(problem, status):
-        mesh = first_mesh(loading, cases)
+        mesh = first_mesh(loading, cases).refined(-1, 0)  # w converges first
         if not mesh.is_affordable:
             continue
         state = State.solve(interaction_on(mesh, cases), cases, None)

@@ -85,8 +85,8 @@ class Layout:
 
     def lines(self, boxes: Iterable[Box], axis: int) -> Array:
         """Return where the outline and these boxes have their sides along an axis."""
-        low, high = span(self.structure.outline, axis)
-        sides = np.array([side for box in boxes for side in span(box, axis)])
+        low, high = self.structure.outline.extent(axis)
+        sides = np.array([side for box in boxes for side in box.extent(axis)])
         gap = _ROUNDING * self.size
         return np.unique([low, *sides[(low + gap < sides) & (sides < high - gap)], high])
 
@@ -100,10 +100,6 @@ class Layout:
 
 def is_placed(footprint: Footprint) -> bool:
     return bool(np.isfinite(footprint.box).all())
-
-
-def span(box: Box, axis: int) -> tuple[float, float]:
-    return (box.front, box.back) if axis else (box.left, box.right)
 
 
 def widened(box: Box, margin: float) -> Box:

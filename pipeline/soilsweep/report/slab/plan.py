@@ -109,8 +109,10 @@ def draw_contact(axes: Axes, fields: SlabFields) -> None:
 
 def contact_states(fields: SlabFields) -> list[tuple[Mask, str, dict[str, Any]]]:
     """Return each area that is hatched, with its label and its look."""
-    lifted = "lifted off" + (" (border estimated)" if fields.lift_off.estimated else "")
-    return [(fields.lift_off.where, lifted, _LIFTED), (fields.yielded, "p = p_yield", _YIELDED)]
+    return [
+        (fields.lift_off.where, "lifted off", _LIFTED),
+        (fields.yielded, "p = p_yield", _YIELDED),
+    ]
 
 
 def _hatch(axes: Axes, fields: SlabFields, where: Mask, label: str, look: dict[str, Any]) -> None:

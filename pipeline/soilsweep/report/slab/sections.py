@@ -14,7 +14,7 @@ from soilsweep.report import style
 from soilsweep.report.shapes import LOAD, SUPPORT
 from soilsweep.report.slab.contours import contact_text
 from soilsweep.report.slab.fields import Peak, SlabFields
-from soilsweep.report.slab.layout import span, widened
+from soilsweep.report.slab.layout import widened
 from soilsweep.report.slab.plan import VOID, contact_states, mark_peak
 from soilsweep.report.slab.sheet import WIDTH, Sheet
 from soilsweep.report.wording import amount_text, axis_label, sentence_case
@@ -81,7 +81,7 @@ def _shapes(axes: Axes, fields: SlabFields, axis: int, level: float) -> None:
     layout = fields.layout
 
     def cut(boxes: Sequence[Box], margin: float) -> list[Box]:
-        ends = [span(widened(box, margin * layout.size), 1 - axis) for box in boxes]
+        ends = [widened(box, margin * layout.size).extent(1 - axis) for box in boxes]
         return [box for box, (low, high) in zip(boxes, ends, strict=True) if low < level < high]
 
     for boxes, label, look in (
@@ -89,7 +89,7 @@ def _shapes(axes: Axes, fields: SlabFields, axis: int, level: float) -> None:
         (layout.structure.cutouts, "no slab", {"facecolor": "0.9"}),
     ):
         for box in cut(boxes, -1e-6):
-            axes.axvspan(*span(box, axis), zorder=0, label=label, **look)
+            axes.axvspan(*box.extent(axis), zorder=0, label=label, **look)
     for boxes, label, marker, colour, height in (
         ([load.box for load in layout.loads], "load", "v", LOAD, 0.965),
         (layout.structure.supports, "support", "^", SUPPORT, 0.035),
@@ -108,11 +108,7 @@ def _peak(axes: Axes, curve: xr.DataArray, peak: Peak, place: float) -> None:
         right = place <= (places[0] + places[-1]) / 2
         # The margin beyond the peak is free of the curve.
         above = (peak.value > 0) != (curve.attrs.get("positive") == "down")
-        mark_peak(
-            axes,
-            (place, peak.value),
-            amount_text(peak.value, curve.attrs["units"]),
-            right,
-            above,
-            1,
-        )
+        text = amount_text(peak.value, curve.attrs["units"])
+        if abs(np.interp(place, places, curve.values) - peak.value) > 0.03 * abs(peak.value):
+            text += ", a mean"  # over a square, which is why it is off the curve
+        mark_peak(axes, (place, peak.value), text, right, above, 1)
