@@ -1,4 +1,4 @@
-"""Draw the pictures of gallery.md from a folder with every example's results.
+"""Draw the pictures of gallery.md and the README from a folder with every example's results.
 
 `make gallery` runs it, as: python docs/write_gallery.py RESULTS
 """
@@ -14,6 +14,9 @@ from soilsweep import plot
 from soilsweep.analysis.view import View
 from soilsweep.report import drawing, style
 from soilsweep.report.charts import design_chart
+from soilsweep.report.findings import Findings
+from soilsweep.report.slab.contours import field_plans
+from soilsweep.report.slab.fields import refined, stored_fields
 
 INCHES, DPI, COLOURS = (6.25, 4), 120, 192
 
@@ -36,7 +39,18 @@ def plotted(variable, by=None, **at):
     return partial(plot, variable=variable, by=by, at=at)
 
 
+def plans(cube, *names):
+    """Draw some fields of a raft's governing case, as its own figures do."""
+    findings = Findings(View(cube))
+    fields = refined(stored_fields(findings.view, findings.shown))
+    return field_plans(fields, [output for output in fields.outputs if output.name in names])
+
+
 PICTURES = {
+    "mat": plotted("utilisation", "clay_E_z"),
+    "crane_pad": lambda cube: plans(cube, "p"),
+    "floor_slab": lambda cube: plans(cube, "M_x"),
+    "spring_modulus": partial(plot, variable="k_mean", x="size_x", by="ground"),
     "raft": partial(design, parameter="E_z", at={"depth": [0, 3, 6, 9]}),
     "layered_raft": plotted("w_peak", "clay_thickness", fill_thickness=2),
     "column_group": plotted("p", thickness=0.4, E_z=90),
@@ -57,11 +71,12 @@ PICTURES = {
 
 
 @style.look()
-def save_with_palette(figure, path):
+def save_with_palette(figure, path, inches=INCHES[0]):
     """Write a PNG with a palette, to keep the repository small."""
-    figure.set_size_inches(INCHES)
+    if figure.get_layout_engine():  # a plan has placed its own axes, to scale
+        figure.set_size_inches(INCHES)
     full = io.BytesIO()
-    figure.savefig(full, format="png", dpi=DPI)
+    figure.savefig(full, format="png", dpi=DPI * inches / figure.get_figwidth())
     image = Image.open(full).convert("RGB")
     image.quantize(COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
         path, optimize=True
@@ -74,3 +89,5 @@ if __name__ == "__main__":
     folder.mkdir(exist_ok=True)
     for name, draw in PICTURES.items():
         save_with_palette(draw(Path(results, name)), folder / f"{name}.png")
+    mat = plans(Path(results, "mat"), "w", "p", "M_x", "M_y")
+    save_with_palette(mat, folder.with_name("mat.png"), inches=8)

@@ -3,6 +3,7 @@
 import re
 import shlex
 
+import pandas as pd
 import pytest
 
 from support.running import call, run, stored
@@ -43,8 +44,17 @@ def test_queries(tmp_path, monkeypatch):
 
 
 def test_the_readmes_study(tmp_path):
-    (tmp_path / "raft.yaml").write_text(*blocks("README.md", "yaml"))
-    assert "cases: 10,000" in call("check", tmp_path / "raft.yaml").out
+    (tmp_path / "mat.yaml").write_text(*blocks("README.md", "yaml"))
+    assert "cases: 1,000" in call("check", tmp_path / "mat.yaml").out
+
+
+def test_the_page_on_the_spring_modulus(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    stored(EXAMPLES / "mat.yaml", tmp_path / "results/mat")
+    (line,) = "".join(blocks("docs/spring-modulus.md", "sh")).splitlines()
+    assert call(*shlex.split(line)[1:]).status == 0
+    springs = pd.read_csv("springs.csv").set_index(["x [m]", "y [m]"])["k_equivalent [MN/m^3]"]
+    assert springs[[(0, 0), (0, 7), (10.5, 7)]].tolist() == pytest.approx([2, 5.8, 11.6], rel=0.04)
 
 
 def test_links():
