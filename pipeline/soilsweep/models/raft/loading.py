@@ -5,7 +5,7 @@ support, and then the uniform pressure and the weight of the slab outside its zo
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -21,10 +21,11 @@ from soilsweep.models.raft.parts import (
     placed_loads,
     raft_of,
 )
-from soilsweep.models.raft.plan import ON_LINE, RESOLUTION, Plan
+from soilsweep.models.raft.plan import ON_LINE, RESOLUTION, Corner, Plan
 from soilsweep.parameters import Array, Mask
 
 _POINT_RADIUS = 2e-6  # over the raft's size: a point force is so small a circle
+_OUTER_SQUARE = 0.4  # m
 _STRIPS = 24  # in which a circle is cut, if it lies on more than one thickness
 _POINTS_AT_ONCE = 2048  # which keeps the arrays of the closed forms in the cache
 
@@ -65,6 +66,9 @@ class Patch:
     def pressures(self) -> Array:
         """The coefficients of 1, x and y (rows) for a unit force and unit moments (columns)."""
         return np.asarray(np.linalg.inv(sum(piece.moments() for piece in self.pieces)), dtype=float)
+
+    def on_uniform_slab(self) -> "Patch":
+        return replace(self, pieces=tuple(piece._replace(rigidity=1) for piece in self.pieces))
 
     def deflection(self, x: Array, y: Array, count: int, linear: bool) -> Array:
         """Return D u for the force and, if `linear`, the moments: (strength, derivative, point)."""
@@ -125,6 +129,29 @@ class Loading:
         cells = np.array([_moments(Box(*box))[0] for box in self.plan.boxes(self.plan.slab).T])
         rows += [pressure[self.plan.slab] @ cells for pressure in self.distributed]
         return np.array(rows, dtype=float)
+
+    @cached_property
+    def on_uniform_slab(self) -> "Loading":
+        """The same patches, with the particular solutions that they would have without zones."""
+        loads, supports = (
+            tuple(p.on_uniform_slab() for p in each) for each in (self.loads, self.supports)
+        )
+        return Loading(self.plan, loads, supports)
+
+    def square_side(self, corner: Corner, thickness: float) -> float:
+        """Return the side of the square about a corner, on a raft of this thickness.
+
+        At an outer corner only the shear is singular, and weakly. That square keeps clear of the
+        loads, whose own shear may be the peak.
+        """
+        if corner.reentrant:
+            return min(corner.thickness * thickness, self.plan.width / 2)
+        side = min(_OUTER_SQUARE, self.plan.width / 4)
+        for patch in self.patches:
+            (left, right, front, back), least = patch.box, min(patch.box.sides)
+            distance = max(left - corner.x, corner.x - right, front - corner.y, corner.y - back, 0)
+            side = side if patch.point else min(side, 2 * distance + least / 2)
+        return side
 
     def deflection(self, strengths: Array, x: Array, y: Array, count: int) -> Array:
         """Return D u of the particular solutions, as (derivative, row of `strengths`, point)."""

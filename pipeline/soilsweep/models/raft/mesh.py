@@ -34,6 +34,7 @@ class Scales(NamedTuple):
     """What a mesh must resolve. Each length is the shortest among its cases."""
 
     bending_length: float
+    local_length: float  # below which the ground takes next to nothing from the slab
     thickness: float
     window: float  # of the mean pressure, if it is given
     lever_arms: Box  # from each side to the loads' resultant; inf where the ground can pull
@@ -151,7 +152,7 @@ class Mesh:
         refinements = [*self._common(axis, fineness)]
         refinements += self._near_edges(axis, fineness, at_point_force)
         for corner in plan.corners:
-            square = min(corner.thickness * self.scales.thickness, plan.width / 2, self.length)
+            square = min(self.loading.square_side(corner, self.scales.thickness), self.length)
             size = square * (singular if corner.reentrant else 0.16 * fineness**1.5)
             refinements.append(Refinement(corner[axis], corner[axis], size, growth))
         for line in plan.edges(plan.ground, axis) if self.scales.singular_pressure else ():
@@ -168,6 +169,9 @@ class Mesh:
         edges = self.plan.edges(self.plan.ground, axis)
         far = 4 * scales.bending_length  # the pressure has levelled out by then
         refinements = [each._replace(far=far) for each in self._common(axis, fineness)]
+        for patch in self.loading.patches:  # a crust takes a share of even a small load
+            size = max(3.7 * scales.local_length, min(patch.box.sides) / 2) * fineness
+            refinements += [Refinement(x, x, size, 0.5 * fineness) for x in patch.box.extent(axis)]
         if scales.line_forces:  # which follow the slope under a load at the edge
             refinements += self._near_edges(axis, 2.5 * fineness, self.point_distance / 6)
         if scales.singular_pressure:

@@ -5,13 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from soilsweep.models.raft.fields import MOMENTS, SHEARS, principal_moment
+from soilsweep.models.raft.fields import MOMENTS, SHEARS
 from soilsweep.models.raft.pressure import Pressure, Range
 from soilsweep.models.raft.samples import Sampling
 from soilsweep.models.raft.search import Search
 from soilsweep.models.raft.state import State
-from soilsweep.numerics.peaks import Extremum, sampled_extremum
-from soilsweep.numerics.sampled_maximum import Points
+from soilsweep.numerics.peaks import Extremum
 from soilsweep.parameters import Array
 
 _LOOSE_TOLERANCE = 0.03  # of shears, the peak pressure and the area in contact
@@ -43,22 +42,11 @@ class Peaks:
     def window(self) -> Array:
         return self.pressure.window()
 
-    def means(self, name: str, coarse: bool = False) -> Array:
-        """Return a field's mean over each square about a corner, as (case, square)."""
-        sampling, fields = self.sampling, self.search.fields[coarse]
-        on_squares = fields.shapes[name][:, len(sampling.samples.points) :]
-        means = fields.weights @ (sampling.means[1] @ on_squares.T).T
-        by_thickness = means.reshape(len(means), len(sampling.thicknesses), -1)
-        return np.asarray(by_thickness[np.arange(len(means)), sampling.thickness_index])
-
     @cached_property
     def ranges(self) -> dict[str, Range]:
         """The least and the greatest of each field."""
         extrema, D = self.search.extrema, self.fine.cases.D
         ranges = {name: (extrema[name, -1], extrema[name, 1]) for name in (*MOMENTS, *SHEARS)}
-        for name, means in self._counted_means.items():
-            found = (sampled_extremum(means, self._counted_centres, sign) for sign in (-1, 1))
-            ranges[name] = _merged(ranges[name], (next(found), next(found)))
         least, greatest = (extrema["w", sign] for sign in (-1, 1))
         ranges["w"] = (
             least._replace(value=least.value / D),
@@ -71,8 +59,6 @@ class Peaks:
         """The outputs that are one greatest value."""
         greatest = {name: e.value for (name, sign), e in self.search.extrema.items() if sign > 0}
         D, moment = self.fine.cases.D, greatest["M_principal"]
-        if self._counted_means:
-            moment = np.maximum(moment, principal_moment(self._counted_means).max(axis=1))
         for name in MOMENTS:  # each was interpolated by itself
             moment = np.maximum(moment, _size(self.ranges[name]))
         return {
@@ -101,9 +87,6 @@ class Peaks:
         """The error that each result is estimated to have, on the scale of the tolerance."""
         cases, coarse = self.fine.cases, Pressure(self.coarse)
         changes = self.search.changes | {"w": self.search.changes["w"] / cases.D}
-        for name, means in self._counted_means.items():
-            moved = np.abs(means - self.means(name, coarse=True)[:, self._counted])
-            changes[name] = np.maximum(changes[name], moved.max(axis=1))
         errors = {name: _REMAINING * change / self.scale(name) for name, change in changes.items()}
         if not cases.is_linear:  # then w converges only as the square of the elements' length
             errors["w"] *= _REMAINING_AT_SECOND_ORDER / _REMAINING
@@ -117,20 +100,6 @@ class Peaks:
             np.abs(self.pressure.contact_area - coarse.contact_area) / self.sampling.mesh.plan.area
         )
         return errors | {"contact_area": lifted * cases.tolerance / _LOOSE_TOLERANCE}
-
-    @property
-    def _counted(self) -> list[bool]:
-        """Which squares' mean moments count toward the peaks."""
-        return [square.reentrant for square in self.sampling.squares]
-
-    @cached_property
-    def _counted_means(self) -> dict[str, Array]:
-        return {name: self.means(name)[:, self._counted] for name in MOMENTS if any(self._counted)}
-
-    @property
-    def _counted_centres(self) -> Points:
-        centres = np.array([complex(square.x, square.y) for square in self.sampling.squares])
-        return np.tile(centres[self._counted], (len(self.fine.cases), 1))
 
     def _pressure_range(self, pressure: Pressure) -> Range:
         cases, extrema = self.fine.cases, self.search.extrema

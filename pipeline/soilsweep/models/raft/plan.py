@@ -36,6 +36,7 @@ class Plan:
     lines: tuple[Array, Array]  # between the cells
     thickness: Array  # over the raft's own; 0 where there is no slab
     voids: tuple[Box, ...]  # whole, also where they reach past the outline
+    cutouts: tuple[Box, ...]
     nu: float
 
     @classmethod
@@ -55,7 +56,7 @@ class Plan:
         for zone, box in zip(raft.zones, zones, strict=True):
             thickness[covered([box], x, y)] = zone.thickness.item() / raft.thickness.item()
         thickness[covered(cutouts, x, y)] = 0
-        return cls(centre, lines, thickness, tuple(voids), raft.nu_c.item())
+        return cls(centre, lines, thickness, tuple(voids), tuple(cutouts), raft.nu_c.item())
 
     @cached_property
     def slab(self) -> Mask:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from soilsweep.geometry import Box
 from soilsweep.models.raft.contact_area import contact_area
 from soilsweep.models.raft.flexibility import WAVENUMBERS
 from soilsweep.models.raft.local_pressure import LocalPressure
@@ -70,7 +71,12 @@ class Pressure:
         ):
             x, y = centres[0][rows], centres[1][rows]
             X, Y = self._mean_weights(0, x, half[rows]), self._mean_weights(1, y, half[rows])
-            parts.append(_grid_range(X @ self.coefficients[rows] @ Y.swapaxes(1, 2), x, y))
+            means = X @ self.coefficients[rows] @ Y.swapaxes(1, 2)
+            _, greatest = _grid_range(means, x, y)
+            for cutout in plan.cutouts:  # which has no pressure, but is no part of the raft
+                overlaps = _distance(cutout, x[..., None], y[:, None]) < 0.999 * half[rows, None]
+                means[overlaps] = np.nan
+            parts.append((_grid_range(means, x, y)[0], greatest))
         return _joined(parts)
 
     def range_inside(self, window: Array) -> Range:
@@ -141,12 +147,16 @@ class Pressure:
         return np.asarray(np.maximum(window / 2 * singular, self.mesh.length / 100))
 
     def clearance(self, x: Array, y: Array) -> Array:
-        """Return the half-side of the largest square about each point that lies on ground."""
+        """Return the half-side of the largest square about each point that lies on ground.
+
+        A narrow gap disturbs the pressure only within twice its width, and counts no further.
+        """
         plan = self.mesh.plan
         clearance = np.minimum(plan.lines[0][-1] - np.abs(x), plan.lines[1][-1] - np.abs(y))
-        for left, right, front, back in plan.boxes(~plan.ground).T:
-            outside = np.maximum(np.maximum(left - x, x - right), np.maximum(front - y, y - back))
-            clearance = np.minimum(clearance, outside)
+        for gap in (*plan.voids, *plan.cutouts):
+            distance = _distance(gap, x, y)
+            near = (distance < 2 * min(gap.sides)) & (gap.area > 0)
+            clearance = np.where(near, np.minimum(clearance, distance), clearance)
         return np.asarray(clearance)
 
     def _mean_weights(self, axis: int, centres: Array, half: Array) -> Array:
@@ -181,6 +191,12 @@ class Pressure:
         return np.asarray(
             elastic * ((p > 0) | cases.tension) * (p < cases.p_yield[:, None] * (1 - ON_LINE))
         )
+
+
+def _distance(box: Box, x: Array, y: Array) -> Array:
+    """Return the greater of the distances to a box along x and along y; negative inside it."""
+    along_x = np.maximum(box.left - x, x - box.right)
+    return np.asarray(np.maximum(along_x, np.maximum(box.front - y, y - box.back)))
 
 
 def _grid_range(values: Array, x: Array, y: Array) -> Range:

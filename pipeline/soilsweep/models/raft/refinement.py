@@ -8,6 +8,7 @@ import numpy as np
 
 from soilsweep.geometry import Box
 from soilsweep.models.raft.cases import Cases
+from soilsweep.models.raft.flexibility import WAVENUMBERS
 from soilsweep.models.raft.interaction import Interaction
 from soilsweep.models.raft.loading import Loading
 from soilsweep.models.raft.mesh import MOST_FORCES, Mesh, Scales
@@ -23,6 +24,7 @@ from soilsweep.status import COLLAPSES, Status, Statuses, flag
 
 DEFAULT_TOLERANCE = 5e-3
 
+_NEGLIGIBLE_SHARE = 150  # D λ⁴ c, for a wave of which the ground carries next to nothing
 _COARSEST = 0  # level whose results may count, if nothing finer is affordable
 _MOST_MESHES, _MOST_STALLS = 7, 2
 _MANY_FORCES = 1200
@@ -37,29 +39,33 @@ class Outcome(NamedTuple):
 
 
 def lever_arms(loading: Loading, cases: Cases) -> Array:
-    """Return the distance from each side to the resultant as (side, case), if the raft can tip."""
+    """Return the distance from each side to the resultant as (side, case).
+
+    It is inf if the raft cannot tip, and at most zero if it lifts or tips.
+    """
     if cases.tension or loading.supports:
         return np.full((4, len(cases)), np.inf)
     force, *moments = (cases.strengths @ loading.resultants).T
     x, y = np.array(moments) / force
     (left, right), (front, back) = (lines[[0, -1]] for lines in loading.plan.lines)
     arms = np.array([x - left, right - x, y - front, back - y])
-    return np.where(
-        (arms > 0).all(axis=0), arms.clip(min=10 * RESOLUTION * loading.plan.size), np.inf
-    )
+    gross = np.abs(cases.strengths) @ np.abs(loading.resultants).sum(axis=1)
+    return np.select([gross == 0, force > 1e-12 * gross], [np.inf, arms], 0)
 
 
 def scales_of(loading: Loading, cases: Cases) -> Scales:
     """Return the shortest lengths among some cases."""
     plan = loading.plan
-    thinnest = plan.rigidity[plan.slab].min()
+    thinnest, shortest = plan.rigidity[plan.slab].min(), 10 * RESOLUTION * plan.size
+    carried = cases.D[:, None] * WAVENUMBERS**4 * cases.transform < _NEGLIGIBLE_SHARE
     return Scales(
         bending_length=cases.bending_length.min() * min(thinnest, 1) ** (1 / 3),
+        local_length=1 / WAVENUMBERS[carried.any(axis=0)].max(),
         thickness=cases.thickness.min(),
         window=np.fmin.reduce(cases.averaging, initial=np.inf),
         singular_pressure=not cases.on_plain_springs,
         line_forces=cases.on_shear_layer,
-        lever_arms=Box(*lever_arms(loading, cases).min(axis=1)),
+        lever_arms=Box(*lever_arms(loading, cases).min(axis=1).clip(min=shortest)),
         yields=bool(np.isfinite(cases.p_yield).any()),
         linear=cases.is_linear,
     )
@@ -109,15 +115,24 @@ def _outcomes(fine: State, coarse: State, at: Mapping[str, Array]) -> Iterator[O
     collapsed = (fine.status == coarse.status) & np.isin(fine.status, COLLAPSES)
     yield Outcome(np.flatnonzero(collapsed), fine.status[collapsed])
     solved = np.flatnonzero((fine.status == Status.OK) & (coarse.status == Status.OK))
-    shapes_at_once = _VALUES_AT_ONCE // fine.interaction.mesh.samples
-    few_shapes = len(fine.forces.rows) <= shapes_at_once
-    for batch in batches(len(solved), len(solved) if few_shapes else shapes_at_once):
-        rows = solved[batch]
+    for rows in _parts(fine, solved):
         whole = len(rows) == len(fine.cases)
         peaks = Peaks(fine, coarse) if whole else Peaks(fine.take(rows), coarse.take(rows))
         results = results_of(peaks, at)
         missed = ~(results.error <= peaks.fine.cases.tolerance)
         yield Outcome(rows, flag(missed, Status.NOT_CONVERGED), results)
+
+
+def _parts(state: State, rows: Index) -> Iterator[Index]:
+    """Divide cases into those whose corners have the same squares, and whose fields fit in memory."""
+    mesh = state.interaction.mesh
+    thickness = state.cases.thickness[rows] * mesh.plan.has_reentrant_corner
+    most = _VALUES_AT_ONCE // mesh.samples
+    for alike in (rows[thickness == each] for each in np.unique(thickness)):
+        few_shapes = len(state.forces.rows) <= most
+        yield from (
+            alike[batch] for batch in batches(len(alike), len(alike) if few_shapes else most)
+        )
 
 
 def _solve_on(mesh: Mesh, cases: Cases, previous: State | None) -> State:

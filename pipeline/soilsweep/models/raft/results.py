@@ -10,12 +10,14 @@ from soilsweep.models.raft.fields import MOMENTS, SHEARS, fields_of
 from soilsweep.models.raft.local_ground import local_pressure
 from soilsweep.models.raft.peaks import Peaks
 from soilsweep.models.raft.plan import ON_LINE, RESOLUTION
+from soilsweep.models.raft.point_forces import add_point_forces
 from soilsweep.models.raft.pressure import Range
-from soilsweep.numerics.peaks import Extremum
 from soilsweep.numerics.sampled_maximum import Points
 from soilsweep.parameters import Array, Mask
 
 WITH_PEAKS = ("w", "p", *MOMENTS, *SHEARS)
+
+_NO_MEAN = 1e-4  # over the peak: a smaller mean deflection is lost in the error
 
 
 class Results(NamedTuple):
@@ -30,20 +32,20 @@ def results_of(peaks: Peaks, at: Mapping[str, Array]) -> Results:
     x, y = at["x"][:, None] - plan.centre[0], at["y"] - plan.centre[1]
     x, y, on_slab = _onto_slab(peaks, x, y)
     points = (x + 1j * y)[on_slab]
-    fields, exempt = _at_stations(peaks, points)
-
-    # A station beyond a peak shows what the search has missed.
+    fields = _at_stations(peaks, points)
     error = np.max(list(peaks.errors.values()), axis=0)
+    near_force = peaks.sampling.near_point_force(points)
     for name in WITH_PEAKS:
         least, greatest = (extremum.value[:, None] for extremum in peaks.ranges[name])
         bounded = fields[name].clip(least, greatest)
-        if name in exempt:
-            missed = (np.abs(fields[name] - bounded) * ~exempt[name]).max(axis=1, initial=0)
+        if name != "w":
+            bounded[:, near_force] = fields[name][:, near_force]
+        if name != "p":  # a station beyond a peak shows what the search has missed
+            missed = np.abs(fields[name] - bounded).max(axis=1, initial=0)
             error = np.maximum(error, missed / peaks.scale(name))
-        near_force = peaks.sampling.near_point_force(points) & (name != "w")
-        fields[name] = np.where(near_force, fields[name], bounded) if near_force.any() else bounded
+        fields[name] = bounded
     ranges, numbers = dict(peaks.ranges), _numbers(peaks)
-    _add_point_forces(peaks, points, fields, ranges, numbers)
+    add_point_forces(peaks, points, fields, ranges, numbers)
 
     values = {}
     for name, field in fields.items():
@@ -64,26 +66,16 @@ def _onto_slab(peaks: Peaks, x: Array, y: Array) -> tuple[Array, Array, Mask]:
     return np.where(found, near_x, far_x), np.where(found, near_y, far_y), found | also
 
 
-def _at_stations(peaks: Peaks, points: Points) -> tuple[dict[str, Array], dict[str, Mask]]:
-    """Return the fields, and for those that are point values, where they are not."""
-    cases, sampling = peaks.fine.cases, peaks.sampling
+def _at_stations(peaks: Peaks, points: Points) -> dict[str, Array]:
+    cases = peaks.fine.cases
     if not len(points):
-        return {name: np.empty((len(cases), 0)) for name in (*WITH_PEAKS, "k_equivalent")}, {}
-    (shapes,) = fields_of([peaks.fine], points)
+        return {name: np.empty((len(cases), 0)) for name in (*WITH_PEAKS, "k_equivalent")}
+    (shapes,) = fields_of([peaks.fine], peaks.sampling.corners, points)
     fields = {name: shapes(name) for name in ("w", *MOMENTS, *SHEARS)}
-    near_force = sampling.near_point_force(points)
-    exempt = {"w": np.zeros_like(near_force)}
-    for names in (MOMENTS, SHEARS):
-        corner = sampling.corner_at(points, names is MOMENTS)[sampling.thickness_index]
-        rows, columns = np.nonzero(corner >= 0)
-        for name in names:
-            exempt[name] = near_force | (corner >= 0)
-            if len(rows):
-                fields[name][rows, columns] = peaks.means(name)[rows, corner[rows, columns]]
     fields["p"], averaged = _pressures(peaks, fields, points)
     fields["w"] /= cases.D[:, None]
     fields["k_equivalent"] = np.where(averaged == 0, 0, averaged / fields["w"])
-    return fields, exempt
+    return fields
 
 
 def _pressures(peaks: Peaks, fields: dict[str, Array], points: Points) -> tuple[Array, Array]:
@@ -98,7 +90,8 @@ def _pressures(peaks: Peaks, fields: dict[str, Array], points: Points) -> tuple[
         return p, means
     means[:, on_ground] = pressure.means_at(points[on_ground], peaks.window)
     if cases.springs is not None:
-        return local_pressure(peaks.fine, slice(None), fields, points, yielded_too=True), means
+        p = local_pressure(peaks.fine, slice(None), fields, points, yielded_too=True)
+        return p, means if cases.tension else means * (p > 0)
     (x, i), (y, j) = (np.unique(each, return_inverse=True) for each in (points.real, points.imag))
     for rows, values in pressure.on_grid(x, y):
         p[rows] = values[:, i, j]
@@ -114,51 +107,14 @@ def _pressures(peaks: Peaks, fields: dict[str, Array], points: Points) -> tuple[
 def _numbers(peaks: Peaks) -> dict[str, Array]:
     state, plan = peaks.fine, peaks.sampling.mesh.plan
     w_mean, slope_x, slope_y = peaks.search.plane.T / state.cases.D
+    w_peak = np.max([np.abs(extremum.value) for extremum in peaks.ranges["w"]], axis=0)
+    k_mean = state.ground_reaction / (w_mean * plan.area)
     return peaks.magnitudes | {
         "w_mean": w_mean,
         "tilt": np.hypot(slope_x, slope_y),
         "contact_area": peaks.pressure.contact_area,
-        "k_mean": state.ground_reaction / (w_mean * plan.area),
+        "k_mean": np.where((k_mean >= 0) & (np.abs(w_mean) > _NO_MEAN * w_peak), k_mean, np.nan),
         "l": state.cases.bending_length,
         "averaging": peaks.window,
         "reaction": state.reactions,
     }
-
-
-def _add_point_forces(
-    peaks: Peaks,
-    points: Points,
-    fields: dict[str, Array],
-    ranges: dict[str, Range],
-    numbers: dict[str, Array],
-) -> None:
-    """Put in what is infinite under a point force: on a shear layer, the pressure too."""
-    cases, loading = peaks.fine.cases, peaks.sampling.mesh.loading
-    forces: dict[complex, Array] = {}
-    for number, patch in enumerate(loading.loads):
-        if patch.point:
-            place = complex(*patch.box.centre)
-            forces[place] = forces.get(place, 0) + cases.strengths[:, 3 * number]
-    for place, force in forces.items():
-        infinity: Array = np.where(force == 0, np.nan, np.copysign(np.inf, force))
-        peaked = {"M_x": infinity, "M_y": infinity}
-        x, y = np.array(place.real), np.array(place.imag)
-        if cases.on_shear_layer and loading.plan.at(loading.plan.ground, x, y):
-            peaked["p"] = infinity.clip(-np.inf if cases.tension else 0, cases.p_yield)
-        under = np.abs(points - place) < RESOLUTION / 10 * loading.plan.size
-        fields["M_xy"][np.ix_(force != 0, under)] = 0  # its mean over the directions
-        for name, value in (peaked | dict.fromkeys(SHEARS, -infinity)).items():  # just beyond it
-            fields[name][np.ix_(force != 0, under)] = value[force != 0, None]
-        for name in (*peaked, *SHEARS):
-            least, greatest = ranges[name]
-            low, high = (peaked[name],) * 2 if name in peaked else np.outer([-1, 1], infinity**2)
-            ranges[name] = _extended(least, low, place, -1), _extended(greatest, high, place, 1)
-        for name in ("M_principal", "Q_resultant"):
-            numbers[name] = np.fmax(numbers[name], abs(infinity))
-
-
-def _extended(extremum: Extremum, value: Array, place: complex, sign: int) -> Extremum:
-    beyond = sign * value > sign * extremum.value
-    return Extremum(
-        np.where(beyond, value, extremum.value), np.where(beyond, place, extremum.place)
-    )

@@ -23,7 +23,7 @@ from soilsweep.numerics.cases import batches
 from soilsweep.numerics.peaks import Extremum, ExtremumKey, joined
 from soilsweep.numerics.rows import Index
 from soilsweep.numerics.sampled_maximum import Samples
-from soilsweep.parameters import Array, Mask
+from soilsweep.parameters import Array
 
 _VALUES_AT_ONCE = 250_000
 _SIGNED = [(name, sign) for name in MOMENTS for sign in (-1, 1)]
@@ -44,9 +44,8 @@ class Search:
 
     @cached_property
     def fields(self) -> list[Fields]:
-        """On the fine and the coarse mesh: at the samples, then at the points of the means."""
-        points = np.concatenate([self.sampling.samples.points, self.sampling.means[0]])
-        return fields_of([self.fine, self.coarse], points)
+        """At the samples, on the fine and on the coarse mesh."""
+        return self._fields_at(self._samples, [self.fine, self.coarse], shears=True)
 
     @cached_property
     def plane(self) -> Array:
@@ -63,13 +62,13 @@ class Search:
     @cached_property
     def changes(self) -> dict[str, Array]:
         """Each field's largest difference between the two meshes."""
-        fine, coarse = (fields.at(slice(len(self._samples.points))) for fields in self.fields)
+        fine, coarse = self.fields
         # In an orthonormal basis of the cases the differences are small, and need few digits.
         weights, combinations = np.linalg.qr(np.hstack([fine.weights, -coarse.weights]))
         changes = {}
         for name in ("w", *MOMENTS, *SHEARS):
             shapes = combinations @ np.vstack([fine.shapes[name], coarse.shapes[name]])
-            changes[name] = self._largest(name, weights.astype(np.float32), shapes)
+            changes[name] = _largest(weights.astype(np.float32), shapes)
         return changes
 
     @cached_property
@@ -98,14 +97,14 @@ class Search:
     @cached_property
     def _plane_of_shapes(self) -> Array:
         weighted = self._planes * self.sampling.weights
-        w = self.fields[0].shapes["w"][:, : len(self._samples.points)]
+        w = self.fields[0].shapes["w"]
         return np.asarray(w @ np.linalg.solve(weighted @ self._planes.T, weighted).T)
 
     @cached_property
     def _first_pass(self) -> tuple[dict[ExtremumKey, Extremum], dict[ExtremumKey, Extremum], Index]:
         """The interpolated and the sampled extrema, and the samples to look closely at."""
         samples, cases = self._samples, self.fine.cases
-        fields = self.fields[0].at(slice(len(samples.points)))
+        fields = self.fields[0].at(slice(None))
         fields.shapes["bowed"] = fields.shapes["w"] - self._plane_of_shapes @ self._planes
         smooth, kinked = list(_SMOOTH), list(_KINKED)
         if cases.on_shear_layer or (
@@ -132,7 +131,7 @@ class Search:
     @cached_property
     def _second_pass(self) -> dict[ExtremumKey, Extremum]:
         samples = self.sampling.about(self._first_pass[2])
-        (fields,) = fields_of([self.fine], samples.points, shears=bool(self._close_shears))
+        (fields,) = self._fields_at(samples, [self.fine], shears=bool(self._close_shears))
         found = defaultdict(list)
         for _, values in self._values(fields, samples):
             for name, sign in _SOUGHT_TWICE:
@@ -142,12 +141,9 @@ class Search:
         return _joined(found)
 
     def _values(self, fields: Fields, samples: Samples) -> Iterator[tuple[slice, dict[str, Array]]]:
-        """Yield cases and their fields, with zero for moments and shears that do not count."""
-        masks = {name: self._masks(name, samples) for name in fields.shapes}
+        """Yield cases with their fields and magnitudes."""
         for rows in batches(len(fields.weights), _VALUES_AT_ONCE // len(samples.points)):
             values = {name: fields(name, rows) for name in fields.shapes}
-            for name, (columns, counts) in masks.items():
-                values[name][:, columns] *= counts[self.sampling.thickness_index[rows]]
             values["slope_x"] -= self.plane[rows, 1:2]
             values["slope_y"] -= self.plane[rows, 2:]
             values["slope squared"] = sum_of_squares(values["slope_x"], values["slope_y"])
@@ -156,24 +152,24 @@ class Search:
                 values["Q squared"] = sum_of_squares(values["Q_x"], values["Q_y"])
             yield rows, values
 
-    def _masks(self, name: str, samples: Samples) -> tuple[Index, Mask]:
-        """Return where a field may not count, and whether it does: (thickness, sample)."""
-        counts = np.ones((len(self.sampling.thicknesses), 0), dtype=bool)
-        if name in (*MOMENTS, *SHEARS):
-            counts = self.sampling.corner_at(samples.points, name in MOMENTS) < 0
-            counts &= ~self.sampling.near_point_force(samples.points)
-        columns = np.flatnonzero(~counts.all(axis=0))
-        return columns, counts[:, columns]
+    def _fields_at(self, samples: Samples, states: list[State], shears: bool) -> list[Fields]:
+        """Return fields with zero for the moments and shears beside a point force."""
+        found = fields_of(states, self.sampling.corners, samples.points, shears)
+        near = self.sampling.near_point_force(samples.points)
+        for fields in found:
+            for name in fields.shapes.keys() & {*MOMENTS, *SHEARS}:
+                fields.shapes[name][:, near] = 0
+        return found
 
-    def _largest(self, name: str, weights: NDArray[np.float32], shapes: Array) -> Array:
-        columns, counts = self._masks(name, self._samples)
-        size = np.abs(shapes).max() or 1.0
-        rounded, largest = (shapes / size).astype(np.float32), np.empty(len(weights))
-        for rows in batches(len(weights), _VALUES_AT_ONCE // shapes.shape[1]):
-            change = weights[rows] @ rounded
-            change[:, columns] *= counts[self.sampling.thickness_index[rows]]
-            largest[rows] = np.maximum(change.max(axis=1), -change.min(axis=1))
-        return largest * size
+
+def _largest(weights: NDArray[np.float32], shapes: Array) -> Array:
+    """Return the largest size in each row of weights @ shapes, in single precision."""
+    size = np.abs(shapes).max() or 1.0
+    rounded, largest = (shapes / size).astype(np.float32), np.empty(len(weights))
+    for rows in batches(len(weights), _VALUES_AT_ONCE // shapes.shape[1]):
+        change = weights[rows] @ rounded
+        largest[rows] = np.maximum(change.max(axis=1), -change.min(axis=1))
+    return largest * size
 
 
 def _joined(parts: dict[ExtremumKey, list[Extremum]]) -> dict[ExtremumKey, Extremum]:

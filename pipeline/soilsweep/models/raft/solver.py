@@ -12,7 +12,7 @@ from soilsweep.models.base import Extremes, Solution, least_governs
 from soilsweep.models.raft.cases import Cases
 from soilsweep.models.raft.loading import Loading
 from soilsweep.models.raft.parts import RaftProblem, geometry_of, raft_of
-from soilsweep.models.raft.plan import Plan
+from soilsweep.models.raft.plan import RESOLUTION, Plan
 from soilsweep.models.raft.refinement import first_mesh, interaction_on, lever_arms, refine
 from soilsweep.models.raft.results import WITH_PEAKS
 from soilsweep.models.raft.state import State
@@ -23,7 +23,7 @@ from soilsweep.parameters import Array
 from soilsweep.status import Status, Statuses
 
 _RANGE = 4.0  # of bending length or thickness, among the cases on one mesh
-_MOST_CASES, _MOST_NONLINEAR, _MOST_THICKNESSES = 2048, 64, 8
+_MOST_CASES, _MOST_NONLINEAR = 2048, 64
 
 
 def solve(problem: RaftProblem) -> Solution:
@@ -88,9 +88,12 @@ def _groups(problem: RaftProblem, status: Statuses) -> Iterator[tuple[Index, Loa
         one = listed.map(one_case(indices[0]))
         loading = Loading.of(one, Plan.of(raft_of(one)))
         status[indices] = geometry_status(loading)
-        if status[indices[0]] == Status.OK:
-            for group in _by_scale(indices, loading, cases):
-                yield group, loading, cases.take(group).simplified()
+        if status[indices[0]] != Status.OK:
+            continue
+        stands = (lever_arms(loading, cases.take(indices)) > 0).all(axis=0)
+        status[indices[~stands]] = Status.UPLIFT_OR_OVERTURNING
+        for group in _by_scale(indices[stands], loading, cases) if stands.any() else ():
+            yield group, loading, cases.take(group).simplified()
 
 
 def geometry_status(loading: Loading) -> Status:
@@ -116,13 +119,10 @@ def _by_scale(indices: Index, loading: Loading, cases: Cases) -> Iterator[Index]
     keys: list[NDArray[Any]] = [_bins(values, indices) for values in scales]
     keys.append(cases.acts_as_springs)
     if not cases.tension:
-        arms = lever_arms(loading, cases).clip(max=loading.plan.width / 4)
-        keys += [_bins(each**2, indices) for each in arms]
-    if loading.plan.has_reentrant_corner:
-        keys.append(
-            np.searchsorted(np.unique(cases.thickness[indices]), cases.thickness)
-            // _MOST_THICKNESSES
+        arms = lever_arms(loading, cases).clip(
+            RESOLUTION * loading.plan.size, loading.plan.width / 4
         )
+        keys += [_bins(each**2, indices) for each in arms]
     limit = _MOST_CASES if cases.is_linear else _MOST_NONLINEAR
     for group in _by_rows(indices, keys):
         yield from np.array_split(group, math.ceil(len(group) / limit))
