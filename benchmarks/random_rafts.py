@@ -9,7 +9,7 @@ import soilsweep
 from benchmarks.measuring import duration
 from support.random_rafts import can_stand, random_raft
 
-ANSWERED, COMPARED = 2_000, 150
+ANSWERED, COMPARED = 2_000, 60
 
 
 def rows():

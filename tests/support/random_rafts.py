@@ -20,7 +20,15 @@ def random_raft(seed):
         model["p_yield"] = max(50, mean * between(random, 1.5, 5))
     at = {"x": np.linspace(-0.5, 0.5, 9) * model["size_x"]}
     at["y"] = np.linspace(-0.5, 0.5, 7) * model["size_y"]
-    return {"model": model, "ground": ground(random), "loads": loads, "at": at}
+    below = ground(random)
+    if kind is floor_slab and below["type"] == "layered" and random.random() < 0.5:
+        base = {
+            "thickness": between(random, 0.1, 0.3),
+            "E_z": between(random, 200, 3000),
+            "nu": 0.25,
+        }
+        below["layers"].insert(0, base)
+    return {"model": model, "ground": below, "loads": loads, "at": at}
 
 
 def between(random, low, high):

@@ -1,5 +1,7 @@
 """What a raft's study gets back: statuses, refusals, sweeps and the conventions of its outputs."""
 
+import re
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -141,3 +143,27 @@ def test_the_spring_modulus_can_be_exported():
     table = soilsweep.query(cube, "k_equivalent")
     assert_allclose(table["k_equivalent [MN/m^3]"], [20] * 4)
     assert cube.k_equivalent.units == cube.k_mean.units == "MN/m^3"
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"voids": [area(5, 0, 2, 2)]}, r"voids\[1\]: this lies off the raft"),
+        ({"supports": [{}, {"x": 0.05}]}, r"supports\[2\]: this overlaps another rigid support"),
+        ({"voids": [area([0, 5], 0, 2, 2)], "supports": [{}, {"x": 0.5}]}, None),
+    ],
+)
+def test_a_likely_slip_gets_a_warning(keys, message):
+    warnings = load_study(study([column()], **keys)).source.warnings
+    assert len(warnings) == bool(message)
+    assert message is None or re.search(message, warnings[0])
+
+
+def test_a_raft_that_only_just_floats_gets_a_status():
+    cube = soilsweep.solve(study([column(P=[-200, -240])], unit_weight=25, tension=False))
+    assert cube.status.values.tolist() == [1, TIPS]
+
+
+def test_a_raft_that_rises_on_average_has_no_spring_modulus():
+    cube = solved([column(M_toward_x=[0, 2700])], tension=False)
+    assert_allclose(cube.k_mean, [20, np.nan], rtol=1e-3)

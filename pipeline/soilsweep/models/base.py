@@ -1,7 +1,7 @@
 """What every model provides, and the one way to solve it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
@@ -115,6 +115,10 @@ class Model(Part, ABC, Generic[ProblemT]):
 
     def check_problem(self, problem: ProblemT) -> None:
         """Raise `ParameterError` for a ground, load or station that this model cannot take."""
+
+    def doubts(self) -> Iterator[tuple[Part, str]]:
+        """Yield each part that is legal but most likely a slip in every case, with a warning."""
+        return iter(())
 
     @abstractmethod
     def outputs(self, problem: ProblemT) -> tuple[Output, ...]:

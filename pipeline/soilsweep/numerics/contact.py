@@ -18,8 +18,8 @@ from soilsweep.parameters import Array
 
 Bounds = NDArray[np.int8]  # for each force: −1 at its lower bound, 1 at its upper, and else 0
 
-_PIVOTS = 30
-_PIVOTS_WITHOUT_PROGRESS = 4
+_PIVOTS = 50
+_PIVOTS_WITHOUT_PROGRESS = 6
 _ROUNDING = 1e-9  # of the mean force or the greatest settlement
 _DEGENERATE = 1e-5  # the same, once an interior-point method has found the active set
 
@@ -88,9 +88,8 @@ class ContactProblem(NamedTuple):
         """Solve with some forces held at their bounds, and no gap at the others."""
         free = np.flatnonzero(bounds == 0)
         f = np.select([bounds < 0, bounds > 0], [self.lower, self.upper])
-        rows = self.A[free]
-        equations = SaddlePoint(rows.take(free, axis=1), self.E[free])
-        f[free], theta = equations.solve(self.b[free] - rows @ f, self.t - self.E.T @ f)
+        equations = SaddlePoint(self.A[np.ix_(free, free)], self.E[free])
+        f[free], theta = equations.solve((self.b - self.A @ f)[free], self.t - self.E.T @ f)
         return Contact(f, theta, self.A @ f - self.b - self.E @ theta, bounds)
 
     def _active_set(self, bounds: Bounds, tolerance: float) -> Contact | None:

@@ -1,5 +1,8 @@
 """Input checks: mistakes that spoil every case. Those that spoil only some get a status."""
 
+import itertools
+from collections.abc import Iterator
+
 import numpy as np
 
 from soilsweep.errors import ParameterError
@@ -7,6 +10,7 @@ from soilsweep.grounds.base import ElasticGround, LocalGround
 from soilsweep.models.raft.mesh import MOST_BENDING_LENGTHS, MOST_DEFLECTIONS, MOST_FORCES
 from soilsweep.models.raft.parts import RaftParameters, RaftProblem, placed_loads, raft_of
 from soilsweep.models.raft.preview import first_meshes
+from soilsweep.parameters import Array, Part
 
 _NONLINEAR_TOLERANCE = 1e-3
 _LONGEST_SIDE = 300
@@ -60,7 +64,7 @@ def check_size(problem: RaftProblem) -> None:
             "next to no stiffness, model: settlement"
         )
         raise ParameterError(raft_of(problem), None, message)
-    if meshes and not any(mesh.is_affordable for mesh in meshes):
+    if meshes and not any(mesh.is_affordable() for mesh in meshes):
         mesh = meshes[0]
         raise ParameterError(
             raft_of(problem),
@@ -71,3 +75,24 @@ def check_size(problem: RaftProblem) -> None:
             f"{MOST_DEFLECTIONS:,}. Solve a part of it, line up the edges of its cutouts, zones "
             "and voids, or use model: plate far from the edges",
         )
+
+
+def doubts(raft: RaftParameters) -> Iterator[tuple[Part, str]]:
+    """Yield the areas that miss the raft, and the rigid supports that overlap, in every case."""
+    for area in (*raft.cutouts, *raft.zones, *raft.voids):
+        along_x = _least_distance(area.x, raft.x) >= (area.size_x.max() + raft.size_x.max()) / 2
+        along_y = _least_distance(area.y, raft.y) >= (area.size_y.max() + raft.size_y.max()) / 2
+        if along_x or along_y:
+            yield (
+                area,
+                "this lies off the raft; its x and y are not measured from the raft's centre",
+            )
+    rigid = [support for support in raft.supports if support.k is None]
+    for first, second in itertools.combinations(rigid, 2):
+        furthest = max(np.ptp(np.append(first.x, second.x)), np.ptp(np.append(first.y, second.y)))
+        if furthest < 0.999 * (first.size.min() + second.size.min()) / 2:
+            yield second, "this overlaps another rigid support, so the two clamp the slab"
+
+
+def _least_distance(first: Array, second: Array) -> float:
+    return float(max(first.min() - second.max(), second.min() - first.max(), 0))

@@ -133,9 +133,8 @@ class Loading:
     @cached_property
     def on_uniform_slab(self) -> "Loading":
         """The same patches, with the particular solutions that they would have without zones."""
-        loads, supports = (
-            tuple(p.on_uniform_slab() for p in each) for each in (self.loads, self.supports)
-        )
+        loads = tuple(patch.on_uniform_slab() for patch in self.loads)
+        supports = tuple(patch.on_uniform_slab() for patch in self.supports)
         return Loading(self.plan, loads, supports)
 
     def square_side(self, corner: Corner, thickness: float) -> float:

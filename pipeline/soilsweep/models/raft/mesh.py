@@ -28,6 +28,7 @@ MOST_DEFLECTIONS = 45_000
 MOST_BENDING_LENGTHS = 1_000  # across the raft, beyond which rounding takes over
 
 _RATIO = 1.5
+_CRUST = 8  # the bending length over the local length, which is 5.3 on a half-space
 
 
 class Scales(NamedTuple):
@@ -42,6 +43,11 @@ class Scales(NamedTuple):
     line_forces: bool  # a shear layer puts them on the edges
     yields: bool  # the pressure has a kink near each edge
     linear: bool  # or else it may have one anywhere
+
+    @property
+    def has_crust(self) -> bool:
+        """Whether continuous ground is so stiff to short waves that it bends like a slab itself."""
+        return self.local_length < self.bending_length / _CRUST and not self.line_forces
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +100,11 @@ class Mesh:
         """The most that a band is wide."""
         return float(0.3 * min(self.scales.thickness, self.length) * self.fineness**0.5)
 
+    @property
+    def sliver(self) -> float:
+        """The gap between lines that is too narrow for any band. It is the same on every level."""
+        return 0.13 * min(self.scales.thickness, self.length)
+
     @cached_property
     def bands(self) -> list[list[tuple[float, float]]]:
         """Along each axis, the ranges beside its edges whose elements are too thin for shears."""
@@ -128,11 +139,11 @@ class Mesh:
         """Roughly how many points the peaks are sought at."""
         return 6 * self.deflections + 300 * len(self.loading.patches)
 
-    @property
-    def is_affordable(self) -> bool:
+    def is_affordable(self, margin: float = 1) -> bool:
+        """Return whether the unknowns are within their limits, the pressures times a margin."""
         if self.plan.size > MOST_BENDING_LENGTHS * self.scales.bending_length:
             return False
-        return self.forces <= MOST_FORCES and self.deflections <= MOST_DEFLECTIONS
+        return self.forces <= margin * MOST_FORCES and self.deflections <= MOST_DEFLECTIONS
 
     def surface(self, axis: int, reach: float, joints: Array) -> Splines:
         """Return splines for the ground's settlement, out to `reach` beyond the outline."""
@@ -169,11 +180,13 @@ class Mesh:
         edges = self.plan.edges(self.plan.ground, axis)
         far = 4 * scales.bending_length  # the pressure has levelled out by then
         refinements = [each._replace(far=far) for each in self._common(axis, fineness)]
-        for patch in self.loading.patches:  # a crust takes a share of even a small load
-            size = max(3.7 * scales.local_length, min(patch.box.sides) / 2) * fineness
-            refinements += [Refinement(x, x, size, 0.5 * fineness) for x in patch.box.extent(axis)]
-        if scales.line_forces:  # which follow the slope under a load at the edge
+        # A shear layer's force on an edge, or a crust's, follows the slope under a load there.
+        local, crust = scales.local_length, scales.has_crust
+        if scales.line_forces or crust:
             refinements += self._near_edges(axis, 2.5 * fineness, self.point_distance / 6)
+        if crust:  # it pushes on the edge, and pulls just inside
+            size = 1.2 * local * fineness
+            refinements += [Refinement(x - 3 * local, x + 3 * local, size, fineness) for x in edges]
         if scales.singular_pressure:
             relative, growth = (0.012, 0.8) if scales.yields else (0.005, 1.4)
             size = relative * min(self.length, 4 * scales.window) * fineness**3
@@ -191,6 +204,9 @@ class Mesh:
         sides = [side for patch in self.loading.patches for side in patch.box.extent(axis)]
         for place in (*lines, *sides):
             yield Refinement(place, place, size, growth)
+        for patch in self.loading.patches:  # a crust takes a share of even a small load
+            size = max(3.7 * self.scales.local_length, min(patch.box.sides) / 3) * fineness
+            yield from (Refinement(x, x, size, 0.4 * fineness) for x in patch.box.extent(axis))
         for edge, arm in zip(lines[[0, -1]], self.scales.lever_arms.extent(axis), strict=True):
             if np.isfinite(arm):  # under a rigid pad on springs the contact is three arms long
                 yield Refinement(edge - 4 * arm, edge + 4 * arm, 0.35 * arm * fineness, fineness)

@@ -1,6 +1,7 @@
 """The raft as a study sees it: keys, checks and outputs."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -12,7 +13,7 @@ from soilsweep.models.base import Model, Solution
 from soilsweep.models.notes import PULLING, SINGULAR
 from soilsweep.models.plate import CARTESIAN_OUTPUTS, FIELDS
 from soilsweep.models.raft import preview, solver
-from soilsweep.models.raft.checks import check_ground, check_keys, check_loads, check_size
+from soilsweep.models.raft.checks import check_ground, check_keys, check_loads, check_size, doubts
 from soilsweep.models.raft.parts import (
     Circle,
     RaftParameters,
@@ -23,7 +24,7 @@ from soilsweep.models.raft.parts import (
 )
 from soilsweep.models.spectral.loads import Point
 from soilsweep.models.spectral.stations import CARTESIAN
-from soilsweep.parameters import Array, Output
+from soilsweep.parameters import Array, Output, Part
 
 _OUTPUTS = (
     *FIELDS,
@@ -54,7 +55,7 @@ class Raft(RaftParameters, Model[RaftProblem]):
         "The slab is a thin, uncracked, linear elastic plate, which no building stiffens.",
         "The contact has no friction. Supports stand on a fixed base, and can pull.",
         "Where the ground can make the pressure infinite, its peak is a mean over a small square.",
-        "Where a corner makes moments or shears infinite, they are means over one thickness.",
+        "Where a corner makes moments or shears infinite, they are means over a small square.",
     )
     notes = (SINGULAR, PULLING)
     quotient_noise = 0.04  # since the mesh follows the ground
@@ -76,6 +77,9 @@ class Raft(RaftParameters, Model[RaftProblem]):
         check_ground(problem.ground)
         check_loads(problem)
         check_size(problem)
+
+    def doubts(self) -> Iterator[tuple[Part, str]]:
+        return doubts(self)
 
     def outputs(self, problem: RaftProblem) -> tuple[Output, ...]:
         return (*_OUTPUTS, _REACTION) if self.supports else _OUTPUTS

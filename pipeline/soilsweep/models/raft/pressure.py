@@ -20,6 +20,8 @@ from soilsweep.numerics.splines import quadrature
 from soilsweep.parameters import Array
 
 _WINDOW_RATIO = 0.25
+# From an edge to a window's middle, in half-windows: a crust pulls most a little way inside.
+_INSETS = (1, 1.02, 1.05, 1.1, 1.15, 1.22, 1.3, 1.4, 1.55, 1.75)
 _VALUES_AT_ONCE = 200_000
 
 Range = tuple[Extremum, Extremum]  # the least and the greatest
@@ -61,7 +63,8 @@ class Pressure:
             edges = plan.edges(plan.ground, axis)
             places = self._lines(axis, 2)
             places = places[np.abs(places[:, None] - edges).min(axis=1) > half.min()]
-            flush = np.hstack([edges[:-1] + half, edges[1:] - half])
+            insets = [half * factor for factor in (_INSETS if self.mesh.scales.has_crust else [1])]
+            flush = np.hstack([*(edges[:-1] + i for i in insets), *(edges[1:] - i for i in insets)])
             every = np.hstack([np.broadcast_to(places, (len(half), len(places))), flush])
             reach = np.maximum(psi.breaks[-1] - half, 0)
             centres.append(every.clip(-reach, reach))

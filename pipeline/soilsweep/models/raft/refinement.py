@@ -28,7 +28,10 @@ _NEGLIGIBLE_SHARE = 150  # D λ⁴ c, for a wave of which the ground carries nex
 _COARSEST = 0  # level whose results may count, if nothing finer is affordable
 _MOST_MESHES, _MOST_STALLS = 7, 2
 _MANY_FORCES = 1200
-_STEPS = [(1, 1), (0, 1), (1, 0.5), (0, 0.5), (1, 0), (0.5, 0)]  # in levels: plate and pressure
+_MARGIN = 1.5  # by which refinement may pass the limit on pressures, rather than give no answer
+# Steps in the levels of the plate and of the pressure, in the order in which they are tried.
+_BOTH = [(1, 1), (0, 1), (1, 0.5), (0, 0.5), (1, 0), (0.5, 0)]
+_PLATE, _PRESSURE = [(1, 0), (0.5, 0.5), *_BOTH], [(0.5, 1), *_BOTH]
 _VALUES_AT_ONCE = 2_500_000  # of one field
 
 
@@ -75,7 +78,7 @@ def first_mesh(loading: Loading, cases: Cases) -> Mesh:
     """Return the first mesh whose results may count. A tighter tolerance starts finer."""
     level = 1 + max(round(0.5 * math.log(DEFAULT_TOLERANCE / cases.tolerance.max())), 0)
     mesh = Mesh(loading, scales_of(loading, cases), level, level)
-    while not mesh.is_affordable and min(mesh.level, mesh.pressure_level) > _COARSEST:
+    while not mesh.is_affordable() and min(mesh.level, mesh.pressure_level) > _COARSEST:
         mesh = mesh.refined(0, -0.5) if mesh.forces > MOST_FORCES else mesh.refined(-0.5, 0)
     return mesh
 
@@ -89,21 +92,24 @@ def refine(loading: Loading, cases: Cases, at: Mapping[str, Array]) -> Iterator[
     rows, mesh = np.arange(len(cases)), first_mesh(loading, cases)
     yield Outcome(rows, flag(True, Status.NOT_CONVERGED))
     previous, previous_error, stalls = None, np.inf, 0
-    for _ in range(_MOST_MESHES if mesh.is_affordable else 0):
+    for _ in range(_MOST_MESHES if mesh.is_affordable() else 0):
         try:
             coarse = _solve_on(mesh.refined(-1, -1), cases, previous)
             fine = _solve_on(mesh, cases, previous or coarse)
         except np.linalg.LinAlgError:  # rounding has overcome a matrix
             return
-        finished, error = np.zeros(len(rows), dtype=bool), 0.0
+        finished, error, in_pressure = np.zeros(len(rows), dtype=bool), 0.0, False
         for own, status, results in _outcomes(fine, coarse, at):
             yield Outcome(rows[own], status, results)
             finished[own] = status != Status.NOT_CONVERGED
-            error = max(error, 0 if results is None else results.error.max())
-        # The pressure's matrix is dense, so a large one waits while refining the plate helps.
-        plate_first = mesh.forces > _MANY_FORCES and 0 < error < 0.6 * previous_error
+            if results is not None and results.error.max() > error:
+                error, in_pressure = results.error.max(), results.pressure_governs
         stalls += error > 0.9 * previous_error
-        finer = None if finished.all() or stalls > _MOST_STALLS else _next_mesh(mesh, plate_first)
+        # The pressure's matrix is dense, so a large one is refined only when that seems needed.
+        steps = _BOTH
+        if mesh.forces > _MANY_FORCES and error > 0:
+            steps = _PRESSURE if in_pressure or error > 0.6 * previous_error else _PLATE
+        finer = None if finished.all() or stalls > _MOST_STALLS else _next_mesh(mesh, steps)
         if finer is None:
             return
         previous, previous_error = fine.take(np.flatnonzero(~finished)), error
@@ -124,7 +130,7 @@ def _outcomes(fine: State, coarse: State, at: Mapping[str, Array]) -> Iterator[O
 
 
 def _parts(state: State, rows: Index) -> Iterator[Index]:
-    """Divide cases into those whose corners have the same squares, and whose fields fit in memory."""
+    """Divide cases so that their corners have the same squares, and their fields fit in memory."""
     mesh = state.interaction.mesh
     thickness = state.cases.thickness[rows] * mesh.plan.has_reentrant_corner
     most = _VALUES_AT_ONCE // mesh.samples
@@ -141,6 +147,6 @@ def _solve_on(mesh: Mesh, cases: Cases, previous: State | None) -> State:
     return State.solve(interaction_on(mesh, cases), cases, previous)
 
 
-def _next_mesh(mesh: Mesh, plate_first: bool) -> Mesh | None:
-    finer = (mesh.refined(*step) for step in ([(1, 0), *_STEPS] if plate_first else _STEPS))
-    return next((each for each in finer if each.is_affordable), None)
+def _next_mesh(mesh: Mesh, steps: list[tuple[float, float]]) -> Mesh | None:
+    finer = (mesh.refined(*step) for step in steps)
+    return next((each for each in finer if each.is_affordable(_MARGIN)), None)

@@ -24,6 +24,7 @@ class Results(NamedTuple):
     values: dict[str, Array]  # (case, station), (case, support) or (case,)
     ranges: dict[str, Range]  # with places x + iy
     error: Array
+    pressure_governs: bool  # the largest error is of a kind that the pressure's mesh causes
 
 
 def results_of(peaks: Peaks, at: Mapping[str, Array]) -> Results:
@@ -52,7 +53,9 @@ def results_of(peaks: Peaks, at: Mapping[str, Array]) -> Results:
         values[name] = field if on_slab.all() else np.full((len(field), on_slab.size), np.nan)
         if not on_slab.all():
             values[name][:, on_slab.ravel()] = field
-    return Results(values | numbers, {name: ranges[name] for name in WITH_PEAKS}, error)
+    worst = max(peaks.errors, key=lambda name: peaks.errors[name].max())
+    stored = {name: ranges[name] for name in WITH_PEAKS}
+    return Results(values | numbers, stored, error, worst in ("w", "p", "contact_area"))
 
 
 def _onto_slab(peaks: Peaks, x: Array, y: Array) -> tuple[Array, Array, Mask]:

@@ -56,7 +56,7 @@ class ShearRecovery:
         """Move points from between lines too close for a band, onto the same thickness."""
         plan, order = self.mesh.plan, slice(None, None, 1 - 2 * self.axis)
         lines, nudge = plan.edges(plan.thickness, self.axis), ON_LINE * plan.size
-        wide = np.diff(lines) > self.mesh.band / 2
+        wide = np.diff(lines) > self.mesh.sliver
         if wide.all() or not wide.any():
             return along
         sides = np.concatenate([lines[:-1][wide] + nudge, lines[1:][wide] - nudge])
@@ -66,7 +66,7 @@ class ShearRecovery:
             plan.thickness, *(x, y)[order]
         )
         distance = np.where(alike, np.abs(sides - x), np.inf)
-        near = distance.min(axis=1) < self.mesh.band
+        near = distance.min(axis=1) < 2 * self.mesh.sliver
         moved[within[near]] = sides[distance.argmin(axis=1)][near]
         return moved
 

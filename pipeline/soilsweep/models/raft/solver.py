@@ -65,9 +65,12 @@ def rayleigh_quotient(problem: RaftProblem) -> Array:
     quotient = np.zeros(len(status))
     for indices, loading, cases in _groups(problem, status):
         mesh = first_mesh(loading, cases).refined(-1, 0)  # w converges first
-        if not mesh.is_affordable:
+        if not mesh.is_affordable():
             continue
-        state = State.solve(interaction_on(mesh, cases), cases, None)
+        guess = None
+        if not cases.is_linear:
+            guess = State.solve(interaction_on(mesh.refined(-1, -1), cases), cases, None)
+        state = State.solve(interaction_on(mesh, cases), cases, guess)
         of_ground = (state.forces.weights @ state.forces.rows)[:, : len(state.interaction.areas)]
         for case, forces in enumerate(of_ground):
             layer = state.interaction.shear_layer(cases, case)
