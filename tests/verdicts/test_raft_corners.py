@@ -63,3 +63,12 @@ def test_a_cutout_is_no_part_of_the_least_pressure():
     plain = solved(loads, HALF_SPACE, x=-1, size_x=4)
     assert cut.p_min == pytest.approx(plain.p_min.item(), rel=0.01)
     assert cut.p_max == pytest.approx(plain.p_max.item(), rel=0.01)
+
+
+def test_the_pressure_is_smooth_in_line_with_the_edge_of_a_void():
+    layers = [{"thickness": 0.12, "E_z": 850, "nu": 0.25}, {"thickness": 6, "E_z": 14, "nu": 0.25}]
+    wheel = [{"type": "circle", "x": 1.5, "y": 1.9, "radius": 0.07, "P": 25}]
+    at = 1.5, 1 + np.array([-0.03, -2e-3, -5e-4, 0, 5e-4, 2e-3, 0.03])
+    keys = {"thickness": 0.2, "voids": [area(-2, 0, 1, 2)], "tolerance": 0.02}
+    cube = solved(wheel, {"type": "layered", "layers": layers}, at, **keys)
+    assert np.ptp(cube.p.values) < 0.03 * cube.p_peak

@@ -104,7 +104,7 @@ class Pressure:
     def on_grid(self, x: Array, y: Array) -> Iterator[tuple[slice, Array]]:
         """Yield cases and their pressure (case, x, y); its moving mean if `averaging` is given."""
         cases, local = self.state.cases, LocalPressure(self.state)
-        windows = np.nan_to_num(cases.averaging, nan=self.mesh.point_distance / 100)
+        windows = np.nan_to_num(cases.averaging, nan=self._least_window)
         weights = local.weights(self._elastic()) if self.mesh.loading.patches else None
         starts = np.flatnonzero(np.diff(windows, prepend=0)).tolist()
         for start, end in zip(starts, [*starts[1:], len(cases)], strict=True):
@@ -161,6 +161,17 @@ class Pressure:
             near = (distance < 2 * min(gap.sides)) & (gap.area > 0)
             clearance = np.where(near, np.minimum(clearance, distance), clearance)
         return np.asarray(clearance)
+
+    @property
+    def _least_window(self) -> float:
+        """The window that stands for a point.
+
+        The thin elements along a void's edge run on across the raft, where the pressure in any one
+        of them is ill-determined.
+        """
+        if self.mesh.plan.ground.all():
+            return self.mesh.length / 1500
+        return min(self.mesh.length / 30, self.mesh.scales.local_length / 3)
 
     def _mean_weights(self, axis: int, centres: Array, half: Array) -> Array:
         psi = self.mesh.pressure[axis]
