@@ -14,6 +14,7 @@ from soilsweep.numerics.peaks import Extremum
 from soilsweep.parameters import Array
 
 _LOOSE_TOLERANCE = 0.03  # of shears, the peak pressure and the area in contact
+_LESSER_EXTREME = 0.3  # of the pressure needs only this share of that accuracy
 _SMALL_MOMENT = 0.01  # over the mean gross pressure × length²: less counts as none
 # The error that remains, over the last change. That holds if a level divides it by 3 or more.
 _REMAINING = 0.5
@@ -92,10 +93,11 @@ class Peaks:
             errors["w"] *= _REMAINING_AT_SECOND_ORDER / _REMAINING
         errors["search"] = _REMAINING_IN_SEARCH * self.search.gain / self.scale("M_x")
         if not cases.on_plain_springs:  # it converges less evenly
-            pairs = zip(self.ranges["p"], self._pressure_range(coarse), strict=True)
-            errors["p"] = np.max(
-                [np.abs(a.value - b.value) for a, b in pairs], axis=0
-            ) / self.scale("p")
+            errors["p"] = np.zeros(len(cases))
+            for own, other in zip(self.ranges["p"], self._pressure_range(coarse), strict=True):
+                near_peak = np.abs(own.value) > 0.8 * _size(self.ranges["p"])
+                change = np.abs(own.value - other.value) * np.where(near_peak, 1, _LESSER_EXTREME)
+                errors["p"] = np.maximum(errors["p"], change / self.scale("p"))
         lifted = (
             np.abs(self.pressure.contact_area - coarse.contact_area) / self.sampling.mesh.plan.area
         )
