@@ -28,7 +28,6 @@ MOST_DEFLECTIONS = 45_000
 MOST_BENDING_LENGTHS = 1_000  # across the raft, beyond which rounding takes over
 
 _RATIO = 1.5
-_CRUST = 8  # the bending length over the local length, which is 5.3 on a half-space
 
 
 class Scales(NamedTuple):
@@ -36,6 +35,7 @@ class Scales(NamedTuple):
 
     bending_length: float
     local_length: float  # below which the ground takes next to nothing from the slab
+    crust: float  # about the thickness of a stiff top layer; inf if there is none
     thickness: float
     window: float  # of the mean pressure, if it is given
     lever_arms: Box  # from each side to the loads' resultant; inf where the ground can pull
@@ -46,8 +46,7 @@ class Scales(NamedTuple):
 
     @property
     def has_crust(self) -> bool:
-        """Whether continuous ground is so stiff to short waves that it bends like a slab itself."""
-        return self.local_length < self.bending_length / _CRUST and not self.line_forces
+        return math.isfinite(self.crust)
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,7 +180,7 @@ class Mesh:
         far = 4 * scales.bending_length  # the pressure has levelled out by then
         refinements = [each._replace(far=far) for each in self._common(axis, fineness)]
         # A shear layer's force on an edge, or a crust's, follows the slope under a load there.
-        local, crust = scales.local_length, scales.has_crust
+        local, crust = min(scales.local_length, scales.crust), scales.has_crust
         if scales.line_forces or crust:
             refinements += self._near_edges(axis, 2.5 * fineness, self.point_distance / 6)
         if crust:  # it pushes on the edge, and pulls just inside

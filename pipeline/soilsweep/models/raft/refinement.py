@@ -25,6 +25,7 @@ from soilsweep.status import COLLAPSES, Status, Statuses, flag
 DEFAULT_TOLERANCE = 5e-3
 
 _NEGLIGIBLE_SHARE = 150  # D λ⁴ c, for a wave of which the ground carries next to nothing
+_CRUST = 10  # how many times stiffer a top layer is, that acts as a slab of its own
 _COARSEST = 0  # level whose results may count, if nothing finer is affordable
 _MOST_MESHES, _MOST_STALLS = 7, 2
 _MANY_FORCES = 1200
@@ -64,6 +65,7 @@ def scales_of(loading: Loading, cases: Cases) -> Scales:
     return Scales(
         bending_length=cases.bending_length.min() * min(thinnest, 1) ** (1 / 3),
         local_length=1 / WAVENUMBERS[carried.any(axis=0)].max(),
+        crust=_crust(cases),
         thickness=cases.thickness.min(),
         window=np.fmin.reduce(cases.averaging, initial=np.inf),
         singular_pressure=not cases.on_plain_springs,
@@ -72,6 +74,18 @@ def scales_of(loading: Loading, cases: Cases) -> Scales:
         yields=bool(np.isfinite(cases.p_yield).any()),
         linear=cases.is_linear,
     )
+
+
+def _crust(cases: Cases) -> float:
+    """Return the length below which continuous ground is far stiffer than at the bending length."""
+    if cases.springs is not None:
+        return math.inf
+    compliance = WAVENUMBERS * cases.transform  # level on a half-space
+    compliance[WAVENUMBERS * cases.bending_length[:, None] < 1] = np.nan
+    least = np.nanmin(compliance, axis=1, keepdims=True)
+    crusts = np.nanmax(compliance, axis=1) > _CRUST * least[:, 0]
+    levelled = WAVENUMBERS[(compliance < 2 * least).argmax(axis=1)]
+    return float(np.min(1.5 / levelled[crusts], initial=math.inf))
 
 
 def first_mesh(loading: Loading, cases: Cases) -> Mesh:
