@@ -139,10 +139,10 @@ class Mesh:
         return 6 * self.deflections + 300 * len(self.loading.patches)
 
     def is_affordable(self, margin: float = 1) -> bool:
-        """Return whether the unknowns are within their limits, the pressures times a margin."""
+        """Return whether the unknowns are within their limits, times a margin."""
         if self.plan.size > MOST_BENDING_LENGTHS * self.scales.bending_length:
             return False
-        return self.forces <= margin * MOST_FORCES and self.deflections <= MOST_DEFLECTIONS
+        return self.forces <= margin * MOST_FORCES and self.deflections <= margin * MOST_DEFLECTIONS
 
     def surface(self, axis: int, reach: float, joints: Array) -> Splines:
         """Return splines for the ground's settlement, out to `reach` beyond the outline."""

@@ -29,10 +29,10 @@ _CRUST = 10  # how many times stiffer a top layer is, that acts as a slab of its
 _COARSEST = 0  # level whose results may count, if nothing finer is affordable
 _MOST_MESHES, _MOST_STALLS = 7, 2
 _MANY_FORCES = 1200
-_MARGIN = 1.5  # by which refinement may pass the limit on pressures, rather than give no answer
+_MARGIN = 1.5  # by which refinement may pass the limits on unknowns, rather than give no answer
 # Steps in the levels of the plate and of the pressure, in the order in which they are tried.
 _BOTH = [(1, 1), (0, 1), (1, 0.5), (0, 0.5), (1, 0), (0.5, 0)]
-_PLATE, _PRESSURE = [(1, 0), (0.5, 0.5), *_BOTH], [(0.5, 1), *_BOTH]
+_PLATE, _PRESSURE = [(1, 0), (0.5, 0.5), *_BOTH], [(0.5, 1), (0, 1), (0, 0.5)]
 _VALUES_AT_ONCE = 2_500_000  # of one field
 
 
@@ -122,7 +122,11 @@ def refine(loading: Loading, cases: Cases, at: Mapping[str, Array]) -> Iterator[
         # The pressure's matrix is dense, so a large one is refined only when that seems needed.
         steps = _BOTH
         if mesh.forces > _MANY_FORCES and error > 0:
-            steps = _PRESSURE if in_pressure or error > 0.6 * previous_error else _PLATE
+            helped = error < 0.6 * previous_error
+            was_plate = (
+                previous is None or previous.interaction.mesh.pressure_level == mesh.pressure_level
+            )
+            steps = _PRESSURE if in_pressure or helped != was_plate else _PLATE
         finer = None if finished.all() or stalls > _MOST_STALLS else _next_mesh(mesh, steps)
         if finer is None:
             return
