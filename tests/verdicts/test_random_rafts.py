@@ -45,9 +45,12 @@ def test_the_peaks_hold_against_a_finer_solution(seed):
         assert cube[f"{name}_min"] <= dense[name].min() <= dense[name].max() <= cube[f"{name}_max"]
         assert abs(abs(cube[f"{name}_peak"]) - abs(fine[f"{name}_peak"])) < allowed, name
         assert name == "p" or abs(dense[name] - fine[name]).max() < allowed, name
-    area = study["model"]["size_x"] * study["model"]["size_y"]
-    if "cutouts" not in study["model"]:
-        assert cube.p_peak >= cube.k_mean * cube.w_mean * area / cube.contact_area
+    model = study["model"]
+    if not model.keys() & {"cutouts", "supports"}:
+        area = model["size_x"] * model["size_y"]
+        force = sum(load.get("P", 0) + load.get("q", 0) * area for load in study["loads"])
+        force += model["unit_weight"] * model["thickness"] * area
+        assert cube.p_peak >= force / cube.contact_area
 
 
 @pytest.mark.parametrize("seed", seeds([2], range(2, 18)))
