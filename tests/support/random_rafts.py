@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.optimize import linprog
 
+from support.rafts import column
+
 
 def random_raft(seed):
     random = np.random.default_rng(seed)
@@ -44,10 +46,6 @@ def area_within(random, model, least, most):
     return area
 
 
-def column(x, y, side, P):
-    return {"type": "rectangle", "x": x, "y": y, "size_x": side, "size_y": side, "P": P}
-
-
 def pad(random):
     size_x = between(random, 1.2, 7)
     size_y = size_x * between(random, 0.5, 1.5)
@@ -58,7 +56,7 @@ def pad(random):
         between(random, 80, 300) * size_x * size_y,
     )
     at_boundary = random.random() < 0.1
-    load = column((size_x - side) / 2 * (1 if at_boundary else random.uniform(0, 0.2)), 0, side, P)
+    load = column((size_x - side) / 2 * (1 if at_boundary else random.uniform(0, 0.2)), 0, P, side)
     if not at_boundary:
         load["M_toward_x"] = P * size_x * random.uniform(-0.3, 0.3)
         load["M_toward_y"] = P * size_y * random.uniform(-0.2, 0.2) * (random.random() < 0.5)
@@ -75,7 +73,7 @@ def mat(random):
     model = {"size_x": np.ptp(xs) + 2 * overhang, "size_y": np.ptp(ys) + 2 * overhang}
     model["thickness"] = span * between(random, 0.07, 0.2)
     P = between(random, 20, 100) * span**2
-    loads = [column(x, y, side, P * random.uniform(0.5, 1.2)) for x in xs for y in ys]
+    loads = [column(x, y, P * random.uniform(0.5, 1.2), side) for x in xs for y in ys]
     for load in loads if random.random() < 0.3 else ():
         load["M_toward_x"] = load["P"] * random.uniform(-0.2, 0.2)
     if random.random() < 0.3:
@@ -120,7 +118,7 @@ def floor_slab(random):
             for axis in "xy"
         )
         wheel = {"type": "circle", "x": x, "y": y, "radius": radius, "P": between(random, 15, 100)}
-        loads.append(wheel if random.random() < 0.6 else column(x, y, 2 * radius, wheel["P"]))
+        loads.append(wheel if random.random() < 0.6 else column(x, y, wheel["P"], 2 * radius))
     if random.random() < 0.3:
         loads.append({"type": "uniform", "q": between(random, 2, 30)})
     return model, loads

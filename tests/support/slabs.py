@@ -1,10 +1,6 @@
 """Small studies of slabs with edges, for the tests of their figures."""
 
-SPRINGS = {"type": "winkler", "k_s": 20}
-
-
-def column(x, y, P, size=0.5, **keys):
-    return {"type": "rectangle", "x": x, "y": y, "size_x": size, "size_y": size, "P": P, **keys}
+from support.rafts import SPRINGS, column
 
 
 def slab(loads, at=None, ground=SPRINGS, **keys):
