@@ -63,6 +63,7 @@ class Footprint(NamedTuple):
     couple: float = 0  # pressing the +x side down
     round: bool = False
     couple_y: float = 0  # pressing the +y side down
+    movement: Callable[[Array], Array] | None = None  # of the ground, downward, given x
 
 
 class Stratum(NamedTuple):

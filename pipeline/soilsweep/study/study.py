@@ -62,6 +62,8 @@ class Study:
     seconds_per_case: float = 0.0
     seconds_per_block: float = 0.0
     costly_dimensions: frozenset[str] | None = None
+    # The dimensions along which one design must pass everywhere: combinations, and groups' places.
+    envelope: tuple[str, ...] = ()
     resolved: Mapping[str, Any] = field(default_factory=dict)  # gives this study again, by itself
     source: Source = field(default_factory=lambda: Source("study"))  # with its warnings
 

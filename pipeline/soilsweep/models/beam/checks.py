@@ -6,8 +6,9 @@ import numpy as np
 
 from soilsweep.errors import ParameterError
 from soilsweep.grounds.base import Ground, LocalGround
+from soilsweep.models.base import Load
 from soilsweep.models.beam.layout import RELATIVE_POSITION_TOLERANCE
-from soilsweep.models.beam.parts import BeamParameters, LineLoad, MomentLoad, PointLoad
+from soilsweep.models.beam.parts import BeamParameters, LineLoad
 from soilsweep.parameters import Array
 
 
@@ -30,7 +31,7 @@ def check_ground(beam: BeamParameters, ground: Ground) -> None:
         )
 
 
-def check_loads(beam: BeamParameters, loads: Sequence[PointLoad | MomentLoad | LineLoad]) -> None:
+def check_loads(beam: BeamParameters, loads: Sequence[Load]) -> None:
     """Refuse a load that no case can place on its beam."""
     if not loads and not beam.weight.any():
         raise ParameterError("loads", None, "the beam carries nothing: give loads or a weight")

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from soilsweep.models.beam.parts import BeamParameters, BeamProblem, LineLoad, MomentLoad, PointLoad
+from soilsweep.models.movement import Greenfield
 from soilsweep.numerics.rows import Rows, bounds, total, within
 from soilsweep.parameters import Array, Mask
 from soilsweep.status import Status, Statuses, first_failure, flag
@@ -47,6 +48,12 @@ class Layout(Rows):
     line_end: Array
     q: Array  # at the start
     gradient: Array
+    # (case, support)
+    support_x: Array
+    support_flexibility: Array  # 0 if it is rigid
+    clamped: Mask
+
+    greenfield: Greenfield
 
     @classmethod
     def of(cls, problem: BeamProblem, shape: tuple[int, ...]) -> Self:
@@ -58,10 +65,11 @@ class Layout(Rows):
         lines = [load for load in problem.loads if isinstance(load, LineLoad)]
         if beam.weight.any():
             lines.append(LineLoad(q=beam.weight))
-        points = [load for load in problem.loads if not isinstance(load, LineLoad)]
+        points = [load for load in problem.loads if isinstance(load, PointLoad | MomentLoad)]
         forces = [load.P if isinstance(load, PointLoad) else zero for load in points]
         moments = [load.M if isinstance(load, MomentLoad) else zero for load in points]
         averaging = np.array(np.nan) if beam.averaging is None else beam.averaging
+        flexibilities = [zero if each.k is None else 1 / each.k for each in beam.supports]
         return cls(
             EI=as_columns(shape, [beam.rigidity()]),
             width=as_columns(shape, [beam.width]),
@@ -76,6 +84,10 @@ class Layout(Rows):
             line_end=as_columns(shape, [load.extent(beam.length)[1] for load in lines]),
             q=as_columns(shape, [load.q for load in lines]),
             gradient=as_columns(shape, [load.gradient(beam.length) for load in lines]),
+            support_x=as_columns(shape, [each.x for each in beam.supports]),
+            support_flexibility=as_columns(shape, flexibilities),
+            clamped=as_columns(shape, [each.clamped for each in beam.supports]) > 0,
+            greenfield=Greenfield.of(problem.loads, shape),
         )
 
     @cached_property
@@ -108,7 +120,7 @@ class Layout(Rows):
         return start, end
 
     @cached_property
-    def supports(self) -> tuple[Array, Array]:
+    def bearing_intervals(self) -> tuple[Array, Array]:
         """The part of each interval of ground that is under the beam; NaN where there is none."""
         ground_start, ground_end = self.ground_intervals
         start = np.maximum(ground_start, -self.half_length)
@@ -117,14 +129,14 @@ class Layout(Rows):
         return np.where(has_length, start, np.nan), np.where(has_length, end, np.nan)
 
     @cached_property
-    def support_edges(self) -> Array:
-        """The starts and then the ends of the supports; NaN for those that are not finite."""
-        edges = np.hstack(self.supports)
+    def bearing_edges(self) -> Array:
+        """The starts and then the ends of those intervals; NaN for those that are not finite."""
+        edges = np.hstack(self.bearing_intervals)
         return np.where(np.isfinite(edges), edges, np.nan)
 
     def on_ground(self, x: Array) -> Mask:
         """Return whether the beam has ground under it at each `x`."""
-        start, end = self.supports
+        start, end = self.bearing_intervals
         return within(x, start - self.position_tolerance, end + self.position_tolerance)
 
     def distance_from_breakpoints(self, x: Array) -> Array:
@@ -167,7 +179,7 @@ class Layout(Rows):
         off_beam = (np.abs(positions) > self.half_length + tolerance).any(axis=1)
         reversed_line = (self.line_end < self.line_start - tolerance).any(axis=1)
         undefined_gradient = np.isnan(self.gradient).any(axis=1)
-        unsupported = np.isnan(self.supports[0]).all(axis=1)
+        unsupported = np.isnan(self.bearing_intervals[0]).all(axis=1)
         unbalanced = False if tension else ~self._balanced_without_tension()
         return first_failure(
             flag(off_beam | reversed_line | undefined_gradient, Status.IMPOSSIBLE_GEOMETRY),
@@ -179,7 +191,7 @@ class Layout(Rows):
         """Return whether pressure alone can hold the loads in equilibrium."""
         force, moment = self.resultant
         scale = self.force_scale(np.where(np.isfinite(self.half_length), self.half_length, 1))
-        start, end = self.supports
+        start, end = self.bearing_intervals
         first = np.fmin.reduce(start, axis=1, keepdims=True) + self.position_tolerance
         last = np.fmax.reduce(end, axis=1, keepdims=True) - self.position_tolerance
         eccentricity = moment / force

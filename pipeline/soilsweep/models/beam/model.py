@@ -11,6 +11,7 @@ from soilsweep.models.beam import solver
 from soilsweep.models.beam.checks import check_ground, check_loads, check_stations
 from soilsweep.models.beam.jumps import left_less_right
 from soilsweep.models.beam.parts import BeamParameters, BeamProblem, LineLoad, MomentLoad, PointLoad
+from soilsweep.models.movement import MOVEMENTS
 from soilsweep.models.notes import PULLING, SINGULAR
 from soilsweep.parameters import Array, Number, Output
 
@@ -40,7 +41,7 @@ class Beam(BeamParameters, Model[BeamProblem]):
 
     name: ClassVar[str] = "beam"
     grounds = (ElasticGround,)
-    load_types = (PointLoad, MomentLoad, LineLoad)
+    load_types = (PointLoad, MomentLoad, LineLoad, *MOVEMENTS)
     loads_optional = True
     stations = ({"x": Number("m", "distance from the beam's mid-length")},)
     scaled_length = "1/β"

@@ -9,6 +9,7 @@ import numpy as np
 from soilsweep.geometry import Box, Footprint
 from soilsweep.grounds.base import ElasticGround
 from soilsweep.models.base import Load, Problem
+from soilsweep.models.movement import Movement
 from soilsweep.parameters import Array, Items, Part, choice, declare, number
 
 
@@ -18,6 +19,22 @@ class Void(Part):
 
     x: Array = number("m", "centre of the void", 0)
     a: Array = number("m", "half-length of the void", at_least=0)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Support(Part):
+    """A pin, a clamp or a spring on a fixed base. It does not feel the soil settle."""
+
+    x: Array = number("m", "place of the support", 0)
+    k: Array | None = number(
+        "MN/m",
+        "stiffness, in tension too (default: rigid)",
+        None,
+        above=0,
+        plausible=(0.1, 1e6),
+        scaled_unit="k/β",
+    )
+    clamped: bool = choice((False, True), "the support also holds the slope")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -59,6 +76,9 @@ class BeamParameters(Part):
     )
     a: Array = number("m", "half-length of a void at x = 0", 0, at_least=0, design=True)
     voids: tuple[Void, ...] = declare(Items(Void, "void", "more voids, which may overlap"), ())
+    supports: tuple[Support, ...] = declare(
+        Items(Support, "support", "pins, clamps and springs on a fixed base"), ()
+    )
     void_edge: str = choice(
         ("cut", "smooth"),
         "cut keeps the force that a cut shear layer puts on the beam at a void's edge; smooth "
@@ -90,6 +110,7 @@ class PointLoad(Load):
     """A force, positive downward."""
 
     name: ClassVar[str] = "point"
+    magnitudes = ("P",)
 
     P: Array = number("kN", "force", scaled_default=1, scaled_unit="P")
     x: Array = number("m", "place of the force", 0)
@@ -103,6 +124,7 @@ class MomentLoad(Load):
     """A moment, positive when it presses the side of greater x down."""
 
     name: ClassVar[str] = "moment"
+    magnitudes = ("M",)
 
     M: Array = number("kN*m", "applied moment", scaled_unit="P/β")
     x: Array = number("m", "place of the moment", 0)
@@ -116,6 +138,7 @@ class LineLoad(Load):
     """A load along the beam or a part of it, uniform or varying linearly."""
 
     name: ClassVar[str] = "line"
+    magnitudes = ("q", "q_end")
 
     q: Array = number("kN/m", "load per length, at the start", scaled_unit="Pβ")
     q_end: Array | None = number(
@@ -145,4 +168,4 @@ class LineLoad(Load):
         return Footprint(Box(start.item(), end.item()), lambda x: np.linspace(*ends, len(x)))
 
 
-BeamProblem = Problem[ElasticGround, PointLoad | MomentLoad | LineLoad]
+BeamProblem = Problem[ElasticGround, PointLoad | MomentLoad | LineLoad | Movement]

@@ -48,6 +48,10 @@ class BeamSolution(Rows):
         """Return w at x = −∞ and +∞ for a beam that stays on the ground, as (case, 2)."""
         raise NotImplementedError
 
+    def support_reactions(self) -> Array:
+        """Return the upward force of each support, as (case, support)."""
+        raise NotImplementedError
+
     def contact_length(self) -> Array:
         """Return the length in contact, between the first and the last of the edges."""
         raise NotImplementedError
@@ -80,7 +84,7 @@ class BeamSolution(Rows):
     def _bearing_length(self, tension: bool) -> Array:
         if not tension:
             return self.contact_length()[:, None]
-        start, end = self.layout.supports
+        start, end = self.layout.bearing_intervals
         return np.asarray(np.nansum(end - start, axis=1, keepdims=True))
 
     def at(self, x: Array, rows: Sequence[int], *, left: bool = False) -> Array:
@@ -99,7 +103,7 @@ class BeamSolution(Rows):
         """Return `FIELD_ROWS` at the stations. On a void's edge, the pressure is the ground's."""
         layout = self.layout
         *state, reaction = self.at(x, FIELD_ROWS)
-        for end in layout.supports[1].T[..., None]:
+        for end in layout.bearing_intervals[1].T[..., None]:
             on_edge = np.abs(x - end) <= layout.position_tolerance
             if (on_edge & (end < layout.half_length)).any():
                 on_ground_side = self.reaction_at(np.where(np.isfinite(end), end, 0), left=True)

@@ -92,6 +92,7 @@ class Sine(SurfaceLoad):
     """A pressure q sin(πx/L) and a shear tau cos(πx/L), along the whole surface."""
 
     name: ClassVar[str] = "sine"
+    magnitudes = ("q", "tau")
 
     q: Array | None = number("kPa", "amplitude of the pressure", None, plausible=_PLAUSIBLE_STRESS)
     tau: Array | None = number(
@@ -121,6 +122,7 @@ class Strip(SurfaceLoad):
     """A uniform pressure and shear on an infinite strip."""
 
     name: ClassVar[str] = "strip"
+    magnitudes = ("q", "tau")
 
     q: Array | None = number("kPa", "pressure", None, plausible=_PLAUSIBLE_STRESS)
     tau: Array | None = number("kPa", "shear, toward +x", None, plausible=_PLAUSIBLE_STRESS)
@@ -150,6 +152,7 @@ class Line(SurfaceLoad):
     """A force on an infinite line across the plane."""
 
     name: ClassVar[str] = "line"
+    magnitudes = ("P", "T")
     components: ClassVar[tuple[str, str]] = ("P", "T")
 
     P: Array | None = number("kN/m", "downward force", None)

@@ -67,6 +67,7 @@ class Force(Load):
     """A force at mid-length or, as the only load, at an end."""
 
     name: ClassVar[str] = "point"
+    magnitudes = ("P",)
 
     P: Array = number("kN", "downward force")
     x: Array = number("m", "position: 0, or half of the length to either side", 0)

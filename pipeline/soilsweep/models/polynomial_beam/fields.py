@@ -29,6 +29,7 @@ class UniformLine(Load):
     """A uniform load along the whole beam."""
 
     name: ClassVar[str] = "line"
+    magnitudes = ("q",)
 
     q: Array = number("kN/m", "downward load on each metre of the beam")
 

@@ -121,6 +121,8 @@ class RaftParameters(Part):
 class Couples(plate.Patch):
     """Moments on a loaded area, as a pressure that is linear across it."""
 
+    magnitudes = ("P", "q", "M_toward_x", "M_toward_y")
+
     M_toward_x: Array = number("kN*m", "moment that presses the side of greater x down", 0)
     M_toward_y: Array = number("kN*m", "moment that presses the side of greater y down", 0)
 
@@ -144,6 +146,7 @@ class Uniform(Load):
     """A pressure on the whole slab."""
 
     name: ClassVar[str] = "uniform"
+    magnitudes = ("q",)
     q: Array = number("kPa", "pressure", plausible=(-2e4, 2e4))
 
     def footprint(self) -> Footprint:

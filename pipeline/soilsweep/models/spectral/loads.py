@@ -52,6 +52,7 @@ class Point(PlanLoad):
     """A force at a point. The moment under it is infinite: a real column is a circle."""
 
     name: ClassVar[str] = "point"
+    magnitudes = ("P",)
     P: Array = number("kN", "force", plausible=_PLAUSIBLE_FORCE, scaled_default=1, scaled_unit="P")
 
     @property
@@ -62,6 +63,8 @@ class Point(PlanLoad):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Patch(PlanLoad):
     """A uniform pressure over an area."""
+
+    magnitudes: ClassVar[tuple[str, ...]] = ("P", "q")
 
     P: Array | None = number(
         "kN", "total force", None, plausible=_PLAUSIBLE_FORCE, scaled_default=1, scaled_unit="P"

@@ -100,13 +100,13 @@ class GalerkinSolution(BeamSolution):
         # Where two elements meet on the ground, their mean is closer than either.
         interior = layout.on_ground(x - 3 * tolerance) & layout.on_ground(x + 3 * tolerance)
         reaction = np.where(interior, (self.reaction_at(x, left=True) + reaction) / 2, reaction)
-        positions, signs = self._singularities(np.hstack([layout.support_edges, layout.x]))
+        positions, signs = self._singularities(np.hstack([layout.bearing_edges, layout.x]))
         for position, sign in zip(positions.T[..., None], signs.T[..., None], strict=True):
             reaction = np.where(np.abs(x - position) <= tolerance, sign * np.inf, reaction)
         return [*state, reaction]
 
     def edge_pulls(self) -> Mask:
-        _, signs = self._singularities(self.layout.support_edges)
+        _, signs = self._singularities(self.layout.bearing_edges)
         return np.asarray((signs < 0).any(axis=1))
 
     def default_window(self, contact_length: Array) -> Array:
@@ -144,7 +144,7 @@ class GalerkinSolution(BeamSolution):
 
     def _samples_away_from_edges(self, window: Array) -> Array:
         """Return (sample, element, case) where no edge disturbs the pressure, and otherwise NaN."""
-        start, end = self.layout.supports
+        start, end = self.layout.bearing_intervals
         start, end = np.sort(start), np.sort(end)  # (case, support)
         # An edge disturbs the pressure over a window, or over some lengths of a shorter void.
         voids = np.pad(start[:, 1:] - end[:, :-1], ((0, 0), (1, 1)), constant_values=np.inf)
@@ -166,7 +166,7 @@ class GalerkinSolution(BeamSolution):
         return ranges.including(PRESSURE, pressures, positions)
 
     def _at_edge(self, x: Array) -> Mask:
-        distance = np.abs(x[..., None] - self.layout.support_edges[:, None])
+        distance = np.abs(x[..., None] - self.layout.bearing_edges[:, None])
         return np.asarray((distance <= self.layout.position_tolerance[..., None]).any(axis=2))
 
     def _singularities(self, x: Array) -> tuple[Array, Array]:

@@ -40,12 +40,12 @@ class Mesh(Pieces):
 
 def edge_refinement(problem: ContactProblem, fraction: float | Array) -> RefinementPoints:
     """Return the ground's edges, with elements of a `fraction` of the length that matters there."""
-    start, end = problem.layout.supports
+    start, end = problem.layout.bearing_intervals
     length = np.tile(np.minimum(end - start, problem.bending_length), 2)
     # Where the pressure is bounded, tiny elements would resolve only the error of the fit.
     bounded = np.clip(problem.compliance.boundary_layer, fraction * length, length)
     size = np.where(problem.compliance.singular_at_edges, fraction * length, bounded)
-    return RefinementPoints(x=problem.layout.support_edges, size=size)
+    return RefinementPoints(x=problem.layout.bearing_edges, size=size)
 
 
 def graded_mesh(problem: ContactProblem, refinements: list[RefinementPoints], level: int) -> Mesh:

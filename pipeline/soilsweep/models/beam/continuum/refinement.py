@@ -77,8 +77,8 @@ def _solve_tensionless(
 
 
 def _edges_in_contact(solution: GalerkinSolution) -> Mask:
-    """Return whether there is a reaction beside each of the layout's `support_edges`."""
-    edges, offset = solution.layout.support_edges, 3 * solution.layout.position_tolerance
+    """Return whether there is a reaction beside each of the layout's `bearing_edges`."""
+    edges, offset = solution.layout.bearing_edges, 3 * solution.layout.position_tolerance
     on_right = solution.reaction_at(edges + offset) != 0
     on_left = solution.reaction_at(edges - offset, left=True) != 0
     return np.asarray(on_right | on_left)

@@ -78,7 +78,7 @@ class Contact(Rows):
     @classmethod
     def full(cls, layout: Layout, foundation: Foundation) -> Self:
         """Return the contact of a beam with all the ground under it."""
-        start, end = layout.supports
+        start, end = layout.bearing_intervals
         start = np.maximum(start, foundation.left_end)
         end = np.minimum(end, foundation.right_end)
         return cls.over(start, end, layout, foundation)

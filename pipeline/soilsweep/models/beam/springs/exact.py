@@ -73,7 +73,7 @@ class ExactSolution(BeamSolution):
     @cached_property
     def _edge_forces(self) -> tuple[Array, Array]:
         """The ground's edges (case, edge) padded with NaN, and the shear layer's force at each."""
-        edge = self.layout.support_edges
+        edge = self.layout.bearing_edges
         edge = edge[:, ~np.isnan(edge).all(axis=0)]
         force = self._cumulative_reaction(edge) - self._cumulative_reaction(edge, left=True)
         return edge, np.where(np.isnan(edge), 0, force)

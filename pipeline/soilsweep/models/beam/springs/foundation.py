@@ -67,8 +67,8 @@ class Foundation(Rows):
         extension = np.where(self.beyond_ends & np.isfinite(layout.half_length), np.inf, 0)
         start = np.maximum(start, self.left_end - extension)
         end = np.minimum(end, self.right_end + extension)
-        support_start = layout.supports[0]
-        supporting_first = np.argsort(np.isnan(support_start), axis=1, kind="stable")
-        support = count_below(support_start, x + layout.position_tolerance) - 1
+        bearing_start = layout.bearing_intervals[0]
+        supporting_first = np.argsort(np.isnan(bearing_start), axis=1, kind="stable")
+        support = count_below(bearing_start, x + layout.position_tolerance) - 1
         interval = pick(supporting_first, np.maximum(support, 0))
         return pick(start, interval), pick(end, interval)

@@ -22,7 +22,7 @@ def contact_near_loads(layout: Layout, foundation: Foundation) -> Contact:
 def _neighbourhoods(layout: Layout, foundation: Foundation) -> tuple[Array, Array]:
     """Return disjoint intervals around the loads, their resultant and the edges of the voids."""
     force, moment = layout.resultant
-    edges = layout.support_edges
+    edges = layout.bearing_edges
     void_edges = np.where(np.abs(edges) < layout.half_length, edges, np.nan)
     load_starts, load_ends = _load_extents(layout)
     starts = np.sort(np.hstack([moment / force, void_edges, load_starts]))
