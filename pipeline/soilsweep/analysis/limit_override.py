@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from soilsweep.analysis.tables import broadcast
-from soilsweep.study.limits import judge, peak_name
+from soilsweep.study.limits import bounded_name, judge
 from soilsweep.study.study import Study
 from soilsweep.study.variables import variables_of
 
@@ -17,7 +17,8 @@ def is_judgement(name: str) -> bool:
 
 def without_overridden_axes(cube: xr.Dataset, study: Study) -> xr.Dataset:
     """Leave one value along a swept limit that is now fixed, so that no case counts twice."""
-    for name in {f"limit_{key}" for key in study.limits}.intersection(cube.dims):
+    names = {name for key in study.limits for name in study.limit_names(key).values()}
+    for name in names.intersection(cube.dims):
         if (limit := study.parameters[name]).dimension is None:
             cube = cube.isel({name: [0]}).assign_coords(
                 {name: (name, [limit.values], cube[name].attrs)}
@@ -35,17 +36,18 @@ def judgements(study: Study) -> dict[str, Any]:
 
 
 def bounded_peaks(study: Study) -> list[str]:
-    return [peak_name(output) for outputs in study.limits.values() for output in outputs]
+    return [bounded_name(key, each) for key, outputs in study.limits.items() for each in outputs]
 
 
 def judged(data: xr.Dataset, study: Study) -> xr.Dataset:
     """Add the utilisations and the verdict to a batch that holds the `bounded_peaks`."""
     cases = {str(name): size for name, size in data["status"].sizes.items()}
-    limits = {}
-    for key in study.limits:
-        limit = study.parameters[f"limit_{key}"]
-        limits[key] = broadcast(data[f"limit_{key}"], cases) if limit.dimension else limit.values
-    found = judge(study.limits, limits, {name: data[name].values for name in bounded_peaks(study)})
+
+    def parameter(name: str) -> Any:
+        known = study.parameters[name]
+        return broadcast(data[name], cases) if known.dimension else known.values
+
+    found = judge(study, parameter, {name: data[name].values for name in bounded_peaks(study)})
     labels = judgements(study)
     return data.assign(
         {name: (list(cases), values, labels[name].attrs) for name, values in found.items()}

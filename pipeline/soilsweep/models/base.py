@@ -14,24 +14,30 @@ from soilsweep.models.notes import SINGULAR, Note
 from soilsweep.parameters import Array, Mask, Number, Output, Part
 from soilsweep.status import Status, Statuses, first_failure, flag
 
-_PLACES = {"x": "x", "start": "x", "end": "x", "y": "y"}  # keys of loads, and their axes
+PLACES = {"x": "x", "start": "x", "end": "x", "y": "y"}  # keys of loads, and their axes
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Load(Part, ABC):
-    """Any load. Those of a group may leave the structure, and then carry nothing."""
+class Action(Part):
+    """A load, or a structure with its own weight."""
 
     magnitudes: ClassVar[tuple[str, ...]] = ()  # the keys that a combination's factor multiplies
-    in_group: bool = False
 
     def factored(self, factor: Array) -> Self:
-        """Return the load times a factor."""
+        """Return the part with its magnitudes times a factor."""
         given = {key: getattr(self, key) for key in self.magnitudes}
         return replace(self, **{k: v * factor for k, v in given.items() if v is not None})
 
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Load(Action, ABC):
+    """Any load. Those of a group may leave the structure, and then carry nothing."""
+
+    in_group: bool = False
+
     def shifted(self, shifts: Mapping[str, Array]) -> Self:
         """Return the load as one of a group, which has moved along x and perhaps y."""
-        places = {k: (getattr(self, k, None), shifts.get(axis)) for k, axis in _PLACES.items()}
+        places = {k: (getattr(self, k, None), shifts.get(axis)) for k, axis in PLACES.items()}
         moved: dict[str, Any] = {
             key: place + shift
             for key, (place, shift) in places.items()
@@ -110,7 +116,7 @@ class Solution:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Model(Part, ABC, Generic[ProblemT]):
+class Model(Action, ABC, Generic[ProblemT]):
     """Any model. The first line of a subclass's docstring describes it to users.
 
     One that has a choice `scaled` solves a scaled study: its numbers arrive and leave without

@@ -51,8 +51,12 @@ def answer(findings: Findings) -> dict[str, Any]:
             verdict += f" Without an answer, and so not passing: {unknown:,}."
     for row in limits[:-1]:
         row["utilisation"] = _size_text(row["utilisation"], "1", 3)
-        limit = view.study.parameters[f"limit_{row['limit']}"]
-        row["value"] = "swept" if limit.dimension else amount_text(limit.values, limit.unit)
+        values = []
+        for combination, name in view.study.limit_names(row["limit"]).items():
+            limit = view.study.parameters[name]
+            value = "swept" if limit.dimension else amount_text(limit.values, limit.unit)
+            values.append(value if combination is None else f"{value} in {combination}")
+        row["value"] = ", ".join(values)
     return found | {
         "tone": "pass" if passed == view.count else "fail",
         "verdict": verdict,

@@ -24,7 +24,8 @@ def inputs(study: Study) -> list[tuple[str, list[Row]]]:
         for kind, part in parts
         if part.words
     ]
-    limits = {name: study.parameters[name] for name in (f"limit_{key}" for key in study.limits)}
+    names = (name for key in study.limits for name in study.limit_names(key).values())
+    limits = {name: study.parameters[name] for name in names}
     for heading, parameters in (("Stations", study.stations), ("Limits", limits)):
         if parameters:
             rows = [_row(name, parameter) for name, parameter in parameters.items()]

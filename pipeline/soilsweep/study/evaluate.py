@@ -1,6 +1,7 @@
 """Solving a box of a study's cases into the cube's variables."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -39,9 +40,7 @@ def evaluate(study: Study, region: Region) -> Block:
             block[name] = np.full(variable.shape(shape), variable.blank, variable.dtype)
     _blank_failures(study, indices, block)
     if study.limits:
-        limits = {key: study.parameters[f"limit_{key}"] for key in study.limits}
-        bounds = {key: study.broadcast(p.values, p.dimension, indices) for key, p in limits.items()}
-        block |= judge(study.limits, bounds, block)
+        block |= judge(study, partial(study.values_at, indices), block)
     return block if region else {name: values[0, ...] for name, values in block.items()}
 
 

@@ -27,6 +27,8 @@ class Sections(BaseModel):
     model: dict[str, Any] = Field(description="the structure")
     ground: Any = Field(None, description="one ground, or a list of named grounds to compare")
     loads: list[Any] = Field([], max_length=ceilings.ITEMS, description="they act together")
+    groups: dict[str | int, Any] = Field({}, description="loads that move together, by name")
+    combinations: dict[str | int, Any] = Field({}, description="factors and limits, by name")
     at: dict[str, Any] = Field(description="where results are wanted")
     together: dict[str, list[str]] = Field({}, description="axes that step side by side")
     cases: Any = Field(None, description="a table whose rows are cases")

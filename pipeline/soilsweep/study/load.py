@@ -16,10 +16,11 @@ from soilsweep.models import MODELS, model_class
 from soilsweep.models.base import Model
 from soilsweep.parameters import Choice
 from soilsweep.study import ceilings
+from soilsweep.study.actions import check_actions, envelope_of, read_combinations, read_groups
 from soilsweep.study.axes import Axes, check_distinct
 from soilsweep.study.document import read_document
 from soilsweep.study.forms import Sections, form
-from soilsweep.study.limits import read_limits
+from soilsweep.study.limits import add_limits
 from soilsweep.study.parts import PartReader, Slot, Template, type_of
 from soilsweep.study.review import check_names, review
 from soilsweep.study.source import Source, shown, unknown
@@ -78,6 +79,8 @@ class _Loader:
         sections, axes = self.sections, self.axes
         model = self.reader.read(self.model, sections.model, ("model",), "", "type")
         grounds, loads, at = self.grounds(), self.loads(), self.stations()
+        groups = read_groups(sections.groups, loads, self.reader)
+        combinations, own_limits = read_combinations(sections.combinations, loads, self.reader)
         cases = None if sections.cases is None else axes.read_cases(sections.cases)
         sample = axes.read_sample(sections.sample)
         axes.read_together(sections.together)
@@ -89,28 +92,41 @@ class _Loader:
         study = Study(
             title, self.scaled, model, grounds, loads, stations, axes.parameters, axes.dimensions
         )
-        study = review(study, self.source)
-        limits = read_limits(sections.limits, study.outputs, axes)
+        study = replace(study, combinations=combinations, groups=groups, source=self.source)
+        check_actions(study, self.source)
+        study = add_limits(review(study, self.source), axes, sections.limits)
+        for name, limits in own_limits.items():
+            study = add_limits(study, axes, limits, name)
+            if any(own_limits.values()) and not limits and not sections.limits:
+                self.source.warn(("combinations", name), "it has no limits, so it cannot fail")
         listed = [ground.resolved(axes.resolved) for ground in grounds.values()]
         resolved = {
             "title": title,
             "model": model.resolved(axes.resolved),
             "ground": sections.ground and (listed if "ground" in axes.parameters else listed[0]),
             "loads": [load.resolved(axes.resolved) for load in loads],
+            "groups": {name: self.typed(shifts) for name, shifts in groups.items()},
+            "combinations": {
+                name: {"factors": self.typed(each.factors), "limits": self.typed(each.limits)}
+                for name, each in study.combinations.items()
+            },
             "at": {name: typed for name, (_, typed) in at.items()},
             "together": sections.together,
             "cases": cases,
             "sample": sample,
-            "limits": {key: axes.resolved[f"limit_{key}"] for key in limits},
+            "limits": {key: axes.resolved[f"limit_{key}"] for key in sections.limits},
         }
         study = replace(
             study,
-            limits=limits,
+            envelope=envelope_of(study),
             resolved={key: section for key, section in resolved.items() if section},
-            source=self.source,
         )
         check_names(study, self.source)
         return study
+
+    def typed(self, names: Mapping[str, str]) -> dict[str, Any]:
+        """Return parameters as a study would give them. A column of cases leaves a placeholder."""
+        return {key: self.axes.resolved.get(name, 0) for key, name in names.items()}
 
     def grounds(self) -> dict[str, Template]:
         found, key = self.sections.ground, ("ground",)
@@ -158,7 +174,8 @@ class _Loader:
         for place, found in enumerate(self.sections.loads):
             key = ("loads", place)
             load = types[type_of(found, types, "load", self.source, key)]
-            loads.append(self.reader.read_item(load, found, key, "", f"load{place + 1}", "type"))
+            words = "type", "action", "group"
+            loads.append(self.reader.read_item(load, found, key, "", f"load{place + 1}", *words))
         return tuple(loads)
 
     def stations(self) -> dict[str, tuple[Parameter, Any]]:

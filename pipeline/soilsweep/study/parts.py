@@ -14,6 +14,8 @@ from soilsweep.study.tables import read_table
 from soilsweep.study.validation import validated
 from soilsweep.study.values import Value
 
+DEAD = "dead"  # the action of a structure's own weight, and of a load that names none
+
 
 @dataclass
 class Slot:
@@ -29,10 +31,14 @@ class Slot:
 class Template:
     part: type[Part]
     key: Key
-    words: dict[str, str]  # its `type` and `name`, as far as it has them
+    words: dict[str, str]  # its `type` and `name`, and a load's `action` and `group`, if given
     slots: dict[str, str] = field(default_factory=dict)  # from its own keys to names in the cube
     tables: dict[str, tuple[Table, dict[str, Array]]] = field(default_factory=dict)
     children: dict[str, "Template | tuple[Template, ...]"] = field(default_factory=dict)
+
+    @property
+    def action(self) -> str:
+        return self.words.get("action", DEAD)
 
     def names(self) -> Iterator[str]:
         """Yield the cube's name for every number and choice within this part."""
@@ -49,7 +55,11 @@ class Template:
         return [item.words.get("name", _unnamed(noun, i)) for i, item in enumerate(items)]
 
     def build(
-        self, values: Mapping[str, Any], built: Callable[[Part, Key], None] | None = None
+        self,
+        values: Mapping[str, Any],
+        built: Callable[[Part, Key], None] | None = None,
+        factor: Array | None = None,
+        shifts: Mapping[str, Array] | None = None,
     ) -> Any:
         """Return the part, given solver values by their names in the cube."""
         keys = {key: values.get(name) for key, name in self.slots.items()}
@@ -62,7 +72,11 @@ class Template:
                 keys[key] = tuple(item.build(values, built) for item in child)
             else:
                 keys[key] = child.build(values, built)
-        part = self.part(**keys)
+        part: Any = self.part(**keys)
+        if factor is not None:
+            part = part.factored(factor)
+        if shifts is not None:
+            part = part.shifted(shifts)
         if built is not None:
             built(part, self.key)
         return part

@@ -10,7 +10,7 @@ from soilsweep.grounds import GROUNDS
 from soilsweep.grounds.base import ElasticGround
 from soilsweep.grounds.plugins import check_transform
 from soilsweep.models.base import AnyProblem, Model, outputs_of, tolerance_of
-from soilsweep.parameters import Choice, Output, Part
+from soilsweep.parameters import Output, Part
 from soilsweep.study import ceilings
 from soilsweep.study.source import Key, Source
 from soilsweep.study.study import Indices, Study
@@ -53,7 +53,7 @@ def _costly_dimensions(study: Study, problem: AnyProblem) -> frozenset[str] | No
         return None
     varied = {name for name, size in zip(study.dimensions, shape, strict=False) if size > 1}
     # Cases that differ in a choice are solved apart anyway.
-    choices = [p for p in study.parameters.values() if isinstance(p.declaration, Choice)]
+    choices = study.choices.values()
     return frozenset(varied | {choice.dimension for choice in choices if choice.dimension})
 
 

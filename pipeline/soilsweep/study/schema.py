@@ -10,6 +10,7 @@ from soilsweep.grounds import ground_class, ground_names
 from soilsweep.models import MODELS, model_class
 from soilsweep.models.base import Model
 from soilsweep.parameters import Choice, Declaration, Group, Items, Number, Part
+from soilsweep.study.actions import SHIFTS, CombinationKeys
 from soilsweep.study.distributions import SHAPES, Sample
 from soilsweep.study.forms import Sections
 from soilsweep.study.limits import MEANINGS
@@ -21,6 +22,11 @@ Schema = dict[str, Any]
 _AMOUNT = {"type": ["number", "string"]}
 _SWEPT = {"$ref": "#/definitions/swept"}
 _NAME = {"type": ["string", "integer"], "description": "prefixes this item's dimensions"}
+_OF_LOADS = {
+    "name": _NAME,
+    "action": _NAME | {"description": "picks its factor in each combination (default: dead)"},
+    "group": _NAME | {"description": "the one of `groups` that it moves with"},
+}
 
 
 def study_schema() -> Schema:
@@ -28,15 +34,20 @@ def study_schema() -> Schema:
     models = {name: model_class(name) for name in MODELS}
     schema = _of(Sections)
     ground = {"$ref": "#/definitions/ground"}
-    limits = {
-        key: _SWEPT | {"description": f"limit on {meaning}"} for key, meaning in MEANINGS.items()
-    }
+    keys = {key: _SWEPT | {"description": f"limit on {what}"} for key, what in MEANINGS.items()}
+    limits = {"type": "object", "properties": keys, "additionalProperties": _SWEPT}
+    factors = {"type": "object", "additionalProperties": _SWEPT}
+    combination = _of(CombinationKeys)
+    combination["properties"]["factors"] |= factors
+    combination["properties"]["limits"] |= limits
     sections = {
         "model": _by_type(models.values()),
         "ground": {"anyOf": [ground, {"type": "array", "items": ground}]},
+        "groups": {"additionalProperties": _object({a: _key(n) for a, n in SHIFTS.items()})},
+        "combinations": {"additionalProperties": combination},
         "cases": {"type": ["string", "object", "array"]},
         "sample": _of(Sample),
-        "limits": {"properties": limits, "additionalProperties": _SWEPT},
+        "limits": limits,
     }
     for name, section in sections.items():
         own = schema["properties"][name]
@@ -49,7 +60,7 @@ def study_schema() -> Schema:
             "allOf": [_given_model(model) for model in models.values()],
             "definitions": {
                 "swept": _swept(),
-                "ground": _by_type(map(ground_class, ground_names()), named=True),
+                "ground": _by_type(map(ground_class, ground_names()), name=_NAME),
             },
         }
     )
@@ -60,7 +71,7 @@ def _given_model(model: type[Model[Any]]) -> Schema:
     grounds = ", ".join(accepted_grounds(model)) or "no ground"
     stations = {name: _key(number) for names in model.stations for name, number in names.items()}
     sections = {
-        "loads": {"items": _by_type(model.load_types, named=True)},
+        "loads": {"items": _by_type(model.load_types, **_OF_LOADS)},
         "at": _object(stations)
         | {"anyOf": [{"required": list(names)} for names in model.stations]},
     }
@@ -85,9 +96,9 @@ def _swept() -> Schema:
     }
 
 
-def _by_type(parts: Iterable[type[Part]], named: bool = False) -> Schema:
+def _by_type(parts: Iterable[type[Part]], **others: Schema) -> Schema:
     listed = list(parts)
-    words: Schema = {"type": {}} | ({"name": _NAME} if named else {})
+    words: Schema = {"type": {}, **others}
     return {
         "type": "object",
         "required": ["type"],

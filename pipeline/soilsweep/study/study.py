@@ -4,8 +4,8 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,16 @@ from soilsweep.study.source import Key, Source
 from soilsweep.study.values import in_range
 
 Indices = tuple[NDArray[np.intp], ...]  # for each dimension, the positions along it
+
+COMBINATION = "combination"  # the dimension
+LOWER_LIMITS = ("contact",)
+
+
+class Combination(NamedTuple):
+    """The names of its parameters in the cube."""
+
+    factors: Mapping[str, str]  # by action
+    limits: Mapping[str, str]  # by the limit's key
 
 
 @dataclass(frozen=True)
@@ -56,6 +66,8 @@ class Study:
     stations: Mapping[str, Parameter]
     parameters: Mapping[str, Parameter]
     dimensions: Mapping[str, NDArray[Any]]  # the labels along each dimension of the cases
+    combinations: Mapping[str, Combination] = field(default_factory=dict)
+    groups: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # shifts' names, by axis
     outputs: tuple[Output, ...] = ()
     limits: Mapping[str, tuple[Output, ...]] = field(default_factory=dict)  # what each one bounds
     tolerance: float = 0.0
@@ -83,6 +95,15 @@ class Study:
     def items(self) -> dict[str, list[str]]:
         """The labels of each list of the model that an output runs along, by the list's noun."""
         return {o.per: self.model.item_labels(o.per) for o in self.outputs if o.per}
+
+    @cached_property
+    def choices(self) -> dict[str, Parameter]:
+        """The parameters of which a solver sees one value at a time."""
+        return {
+            name: parameter
+            for name, parameter in self.parameters.items()
+            if isinstance(parameter.declaration, Choice) and name != COMBINATION
+        }
 
     @property
     def costly_shape(self) -> tuple[int, ...]:
@@ -116,6 +137,26 @@ class Study:
         shape[axis] = -1
         return values[indices[axis]].reshape(shape)
 
+    def values_at(self, indices: Indices, name: str) -> NDArray[Any]:
+        """Return a parameter as an array of cases, in the cube's unit."""
+        parameter = self.parameters[name]
+        return self.broadcast(parameter.values_in_range, parameter.dimension, indices)
+
+    def limit_names(self, key: str) -> dict[str | None, str]:
+        """Return the parameters of a limit, by combination; the study's own is under None."""
+        names: dict[str | None, str] = {None: f"limit_{key}"}
+        names |= {name: each.limits.get(key, "") for name, each in self.combinations.items()}
+        return {owner: name for owner, name in names.items() if name in self.parameters}
+
+    def limit(self, key: str, parameter: Callable[[str], NDArray[Any]]) -> Array:
+        """Return the strictest limit of each case, or inf. `parameter` gives values by name."""
+        stricter = np.fmax if key in LOWER_LIMITS else np.fmin
+        limit = np.array(np.nan)
+        for owner, name in self.limit_names(key).items():
+            applies = owner is None or parameter(COMBINATION) == owner
+            limit = stricter(limit, np.where(applies, parameter(name), np.nan))
+        return np.where(np.isnan(limit), np.inf, limit)
+
     def split_by_choices(self, indices: Indices) -> Iterator[Indices]:
         """Split cases into boxes within which every choice is the same.
 
@@ -127,8 +168,8 @@ class Study:
     def _groups(self, dimension: str, along: NDArray[np.intp]) -> list[NDArray[np.intp]]:
         choices = [
             parameter.values[along].astype(str)
-            for parameter in self.parameters.values()
-            if parameter.dimension == dimension and isinstance(parameter.declaration, Choice)
+            for parameter in self.choices.values()
+            if parameter.dimension == dimension
         ]
         if not choices:
             return [np.arange(len(along))]
@@ -141,15 +182,36 @@ class Study:
         """Return the problem for cases that share their choices."""
         values: dict[str, Any] = {}
         for name, parameter in self.parameters.items():
-            array = self.broadcast(parameter.values_in_range, parameter.dimension, indices)
+            array = self.values_at(indices, name)
             if isinstance(parameter.declaration, Choice):
                 values[name] = array.ravel()[:1].tolist()[0]
             else:
                 values[name] = array * self.to_solver(parameter.declaration.unit)
         ground = self.grounds[values.get("ground", "")].build(values, built)
-        loads = tuple(load.build(values, built) for load in self.loads)
+        actions = {part.action for part in (self.model, *self.loads)} if self.combinations else ()
+        factors = {action: self._factor(action, indices) for action in actions}
+        shifts = {
+            group: {axis: values[name] for axis, name in names.items()}
+            for group, names in self.groups.items()
+        }
+        loads = tuple(
+            load.build(
+                values, built, factors.get(load.action), shifts.get(load.words.get("group", ""))
+            )
+            for load in self.loads
+        )
         at: dict[str, Array] = {name: station.values for name, station in self.stations.items()}
-        return Problem(self.model.build(values, built), ground, loads, at)
+        model = self.model.build(values, built, factors.get(self.model.action))
+        return Problem(model, ground, loads, at)
+
+    def _factor(self, action: str, indices: Indices) -> Array:
+        parameter = partial(self.values_at, indices)
+        labels = parameter(COMBINATION)
+        factor = np.zeros(labels.shape)
+        for label, combination in self.combinations.items():
+            if action in combination.factors:
+                factor = factor + (labels == label) * parameter(combination.factors[action])
+        return factor
 
     def with_cases(self, values: Mapping[str, NDArray[Any]]) -> "Study":
         """Return the study for a list of cases. `values` must cover every swept parameter."""

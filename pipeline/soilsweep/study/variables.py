@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from soilsweep.parameters import Number, Output
 from soilsweep.status import Status
 from soilsweep.study.limits import MEANINGS, Verdict
-from soilsweep.study.study import Parameter, Study, unit_label
+from soilsweep.study.study import LOWER_LIMITS, Parameter, Study, unit_label
 from soilsweep.study.values import plain
 
 _SHARED = {"case": "row of the table of cases", "sample": "draw"}
@@ -54,7 +54,10 @@ def variables_of(study: Study) -> list[Variable]:
         if output.field and output.peak:
             variables += _extremes(study, output)
     for key, (first, *_) in study.limits.items():
-        meaning = f"{MEANINGS.get(key, first.long_name)} over its limit"
+        bounded = MEANINGS.get(key, first.long_name)
+        meaning = (
+            f"limit over the {bounded}" if key in LOWER_LIMITS else f"{bounded} over its limit"
+        )
         variables.append(Variable(f"utilisation_{key}", {"units": "1", "long_name": meaning}))
     if study.limits:
         variables.append(Variable("utilisation", {"units": "1", "long_name": "utilisation"}))

@@ -43,6 +43,7 @@ class Beam(BeamParameters, Model[BeamProblem]):
     grounds = (ElasticGround,)
     load_types = (PointLoad, MomentLoad, LineLoad, *MOVEMENTS)
     loads_optional = True
+    magnitudes = ("weight",)
     stations = ({"x": Number("m", "distance from the beam's mid-length")},)
     scaled_length = "1/β"
     assumptions = (

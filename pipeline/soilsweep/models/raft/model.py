@@ -50,6 +50,7 @@ class Raft(RaftParameters, Model[RaftProblem]):
     grounds = (ElasticGround,)
     load_types = (Point, Circle, Rectangle, Uniform)
     loads_optional = True
+    magnitudes = ("unit_weight",)
     stations = (CARTESIAN,)
     assumptions = (
         "The slab is a thin, uncracked, linear elastic plate, which no building stiffens.",

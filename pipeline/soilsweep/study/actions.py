@@ -1,0 +1,132 @@
+"""Reading `groups`, which shift loads, and `combinations`, which factor them by their action."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field
+
+from soilsweep.models.base import PLACES
+from soilsweep.parameters import Choice, Number
+from soilsweep.study import ceilings
+from soilsweep.study.forms import form
+from soilsweep.study.parts import DEAD, PartReader, Slot, Template, identifier
+from soilsweep.study.source import Key, Source, shown, unknown
+from soilsweep.study.study import COMBINATION, Combination, Study
+from soilsweep.study.validation import validated
+from soilsweep.study.values import Value
+
+SHIFTS = {axis: Number("m", f"shift of the group along {axis}") for axis in "xy"}
+
+
+class CombinationKeys(BaseModel):
+    """Loads that act together, each times the factor of its action."""
+
+    model_config = ConfigDict(extra="forbid")
+    factors: dict[str | int, Any] = Field(description="by action; one that is left out has 0")
+    limits: dict[str, Any] = Field({}, description="they hold as well as the study's")
+
+
+def read_groups(
+    found: Mapping[Any, Any], loads: Sequence[Template], reader: PartReader
+) -> dict[str, dict[str, str]]:
+    """Add each group's shifts to the slots, and return their names in the cube by axis."""
+    source, found = reader.source, _by_name(found, "groups", reader.source)
+    members: dict[str, list[Template]] = {name: [] for name in found}
+    for load in loads:
+        if (name := load.words.get("group")) is None:
+            continue
+        if name not in found:
+            hint = f"add a section like groups: {{{name}: {{x: [0, 1, 2]}}}}"
+            message = unknown("group", name, found) if found else f"no group is defined; {hint}"
+            raise source.mistake((*load.key, "group"), message)
+        if not _axes_of(load, reader):
+            message = "this load has no place for a group to shift; give it one, or no group"
+            raise source.mistake((*load.key, "group"), message)
+        members[name].append(load)
+
+    groups: dict[str, dict[str, str]] = {}
+    for name, shifts in found.items():
+        key = ("groups", name)
+        if not members[name]:
+            raise source.mistake(key, f"no load is in this group; give some `group: {name}`")
+        axes = {axis for load in members[name] for axis in _axes_of(load, reader)}
+        numbers = {axis: number for axis, number in SHIFTS.items() if axis in axes}
+        filled = validated(form("Group", numbers), shifts, source, key, reader.scaled)
+        groups[name] = {axis: f"{identifier(name)}_{axis}" for axis in numbers}
+        for axis in dict.fromkeys([*shifts, *numbers]):
+            slot = Slot((*key, axis), numbers[axis], 0, getattr(filled, f"key_{axis}"))
+            reader.add(groups[name][axis], slot)
+    return groups
+
+
+def _axes_of(load: Template, reader: PartReader) -> set[str]:
+    """Return the axes along which a load has a place."""
+    slots = {key: reader.slots[load.slots[key]] for key in PLACES if key in load.slots}
+    return {PLACES[key] for key, slot in slots.items() if slot.value or slot.default is not None}
+
+
+def read_combinations(
+    found: Mapping[Any, Any], loads: Sequence[Template], reader: PartReader
+) -> tuple[dict[str, Combination], dict[str, dict[str, Any]]]:
+    """Add the factors to the slots. Return the combinations, and each one's limits unread."""
+    source, found = reader.source, _by_name(found, "combinations", reader.source)
+    if not found:
+        return {}, {}
+    labels = Value(np.array(list(found), dtype=object), None)
+    choice = Choice(tuple(found), "load combination", sweepable=False)
+    reader.add(COMBINATION, Slot(("combinations", COMBINATION), choice, value=labels))
+    actions = dict.fromkeys([DEAD, *(load.action for load in loads)])
+    combinations, limits = {}, {}
+    for name, keys in found.items():
+        given = validated(CombinationKeys, keys, source, ("combinations", name))
+        key = ("combinations", name, "factors")
+        factors = {str(action): factor for action, factor in given.factors.items()}
+        if not factors:
+            raise source.mistake(key, "give the factor of at least one action, as in {dead: 1}")
+        for action in factors.keys() - actions:
+            message = f"no load has this action: {unknown('action', action, actions)}"
+            raise source.mistake((*key, action), message)
+        numbers = {a: Number("1", f"factor on {a} in {name}", plausible=(-5, 5)) for a in factors}
+        filled = validated(form("Factors", numbers), factors, source, key, reader.scaled)
+        names = {action: f"{identifier(name)}_{identifier(action)}" for action in factors}
+        for action, number in numbers.items():
+            reader.add(
+                names[action], Slot((*key, action), number, value=getattr(filled, f"key_{action}"))
+            )
+        combinations[name], limits[name] = Combination(names, {}), given.limits
+    return combinations, limits
+
+
+def check_actions(study: Study, source: Source) -> None:
+    """Refuse a load or a weight that no combination has, since it would never be checked."""
+    if not study.combinations:
+        return
+    used = {action for each in study.combinations.values() for action in each.factors}
+    acting: list[tuple[Key, str]] = [((*load.key, "action"), load.action) for load in study.loads]
+    for key in getattr(study.model.part, "magnitudes", ()):
+        if study.parameters[study.model.slots[key]].values.any():
+            acting.append((("model", key), DEAD))
+    for place, action in acting:
+        if action not in used:
+            message = f"no combination has a factor for the action {shown(action)}"
+            raise source.mistake(place, f"{message}; they have {', '.join(sorted(used))}")
+
+
+def envelope_of(study: Study) -> tuple[str, ...]:
+    """Return the dimensions along which only the combination or the places of groups change."""
+    loading = {COMBINATION} if study.combinations else set()
+    loading |= {name for shifts in study.groups.values() for name in shifts.values()}
+    along = {name: parameter.dimension for name, parameter in study.parameters.items()}
+    others = {dimension for name, dimension in along.items() if name not in loading}
+    return tuple(name for name in study.dimensions if name not in {*others, "sample"})
+
+
+def _by_name(found: Mapping[Any, Any], section: str, source: Source) -> dict[str, Any]:
+    if len(found) > ceilings.ITEMS:
+        raise source.mistake((section,), f"past the limit of {ceilings.ITEMS} {section}")
+    for name in found:
+        if not 0 < len(identifier(name)) <= 40:
+            message = f"found {shown(name)}, but a name has 1 to 40 letters or digits"
+            raise source.mistake((section, name), message)
+    return {str(name): keys for name, keys in found.items()}
