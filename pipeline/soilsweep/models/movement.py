@@ -18,14 +18,30 @@ from soilsweep.models.base import Load
 from soilsweep.numerics.rows import Rows
 from soilsweep.parameters import Array, Number, Output, Table, declare, number
 
+_SCALED = "Pβ/k"  # a settlement in a scaled study
+
 OUTPUTS = (
-    Output("greenfield", "mm", "settlement of the bare ground", peak=False, downward=True),
-    Output("deflection_ratio", "1", "deflection ratio", field=False),
-    Output("greenfield_deflection_ratio", "1", "deflection ratio of the bare ground", field=False),
+    Output(
+        "greenfield",
+        "mm",
+        "settlement of the bare ground",
+        peak=False,
+        scaled_unit=_SCALED,
+        downward=True,
+    ),
+    Output("deflection_ratio", "1", "deflection ratio", field=False, scaled_unit="Pβ²/k"),
+    Output(
+        "greenfield_deflection_ratio",
+        "1",
+        "deflection ratio of the bare ground",
+        field=False,
+        scaled_unit="Pβ²/k",
+    ),
 )
 
 _PLAUSIBLE = (-2000, 2000)
 _TROUGH_HALF_WIDTH = 2.5  # in i, as Mair, Taylor and Burland take it
+_TROUGH_LIMIT = 8  # in i; 1e-14 of the settlement is left there
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,6 +64,21 @@ class Movement(Load):
         """Return the range of x over which a deflection ratio is taken."""
         return np.full_like(self.x, -np.inf), np.full_like(self.x, np.inf)
 
+    def size(self) -> Array:
+        """Return a typical magnitude of s: 0 only if the ground stays still."""
+        return np.abs(getattr(self, self.magnitudes[0]))
+
+    def limits(self) -> list[Array]:
+        """Return places beyond the outermost of which s is constant, or a mound's power law."""
+        return self.breakpoints()
+
+    def knots(self, start: Array, end: Array, fineness: int = 1) -> list[Array]:
+        """Return places that, with the breakpoints, divide a range so that polynomials fit s.
+
+        At a `fineness` of 1, degree 9 fits to about 1e-7. Some may be NaN or out of the range.
+        """
+        return []
+
     def footprint(self) -> Footprint:
         start, end = self.extent()
         return Footprint(Box(start.item(), end.item()), movement=self.settlement)
@@ -59,7 +90,9 @@ class Trough(Movement):
 
     name: ClassVar[str] = "trough"
 
-    s: Array = number("mm", "settlement over the tunnel's axis", plausible=_PLAUSIBLE)
+    s: Array = number(
+        "mm", "settlement over the tunnel's axis", plausible=_PLAUSIBLE, scaled_unit=_SCALED
+    )
     i: Array = number(
         "m", "distance from the axis to the point of inflection", above=0, plausible=(0.5, 200)
     )
@@ -72,6 +105,17 @@ class Trough(Movement):
     def breakpoints(self) -> list[Array]:
         return []
 
+    def limits(self) -> list[Array]:
+        return [self.x - _TROUGH_LIMIT * self.i, self.x + _TROUGH_LIMIT * self.i]
+
+    def knots(self, start: Array, end: Array, fineness: int = 1) -> list[Array]:
+        first, last = (np.clip(limit, start, end) for limit in self.limits())
+        count = np.ceil(fineness * (last - first) / (1.25 * self.i))
+        count = np.where(np.isfinite(count) & (self.s != 0), count, 0)
+        spacing = np.where(count > 0, last - first, np.nan) / np.maximum(count, 1)
+        steps = range(int(count.max()) + 1)
+        return [np.where(n <= count, first + n * spacing, np.nan) for n in steps]
+
     def extent(self) -> tuple[Array, Array]:
         return self.x - _TROUGH_HALF_WIDTH * self.i, self.x + _TROUGH_HALF_WIDTH * self.i
 
@@ -82,7 +126,9 @@ class Mound(Movement):
 
     name: ClassVar[str] = "mound"
 
-    s: Array = number("mm", "settlement at `reach` from the centre", plausible=_PLAUSIBLE)
+    s: Array = number(
+        "mm", "settlement at `reach` from the centre", plausible=_PLAUSIBLE, scaled_unit=_SCALED
+    )
     reach: Array = number("m", "distance at which the settlement is s", above=0)
     power: Array = number("1", "exponent of the distance", 2, at_least=1, at_most=40)
 
@@ -93,6 +139,21 @@ class Mound(Movement):
         exponent = np.where(factor == 0, 0, self.power - order)
         return np.asarray(factor * (np.abs(xi) / self.reach) ** exponent)
 
+    def knots(self, start: Array, end: Array, fineness: int = 1) -> list[Array]:
+        is_polynomial = (self.power % 1 == 0) & (self.power <= 9)
+        farthest = np.maximum(np.abs(start - self.x), np.abs(end - self.x))
+        places = []
+        # Geometric grading toward the centre, by the logarithm of the distance.
+        depth = np.where(is_polynomial | (self.s == 0), np.nan, 0.0)
+        while (depth < 30).any():
+            faded = np.exp(self.power * depth / 10)  # where s is small, longer steps will do
+            depth = depth + np.minimum(0.7, 2.5 * faded / self.power) / fineness
+            depth = np.where(depth < 18, depth, np.nan)
+            distance = farthest * np.exp(-depth)
+            places += [self.x - distance, self.x + distance]
+            depth = np.where(self.power * depth < 14 + 4 * fineness, depth, np.nan)
+        return places
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Step(Movement):
@@ -101,7 +162,9 @@ class Step(Movement):
     name: ClassVar[str] = "step"
 
     x: Array = number("m", "place of the step", 0)
-    s: Array = number("mm", "settlement of the side of greater x", plausible=_PLAUSIBLE)
+    s: Array = number(
+        "mm", "settlement of the side of greater x", plausible=_PLAUSIBLE, scaled_unit=_SCALED
+    )
 
     def settlement(self, x: Array, order: int = 0) -> Array:
         return np.asarray(self.s * ((x >= self.x) & (order == 0)))
@@ -118,7 +181,7 @@ class Survey(Movement):
         Table(
             {
                 "x": Number("m", "place of the reading"),
-                "s": Number("mm", "settlement", headers=("settlement",)),
+                "s": Number("mm", "settlement", headers=("settlement",), scaled_unit=_SCALED),
             },
             "settlements along x",
         )
@@ -140,6 +203,9 @@ class Survey(Movement):
             return self.factor * np.interp(x - self.x, places, values)
         slopes = np.pad(np.diff(values) / np.diff(places), 1) * (order == 1)
         return np.asarray(self.factor * slopes[np.searchsorted(places, x - self.x, side="right")])
+
+    def size(self) -> Array:
+        return np.asarray(np.abs(self.factor) * np.abs(self.readings["s"]).max())
 
     def breakpoints(self) -> list[Array]:
         return [self.x + place for place in self._sorted[0]]
@@ -177,6 +243,20 @@ class Greenfield(Rows):
 
     def breakpoints(self) -> list[Array]:
         return [place for each in self.movements for place in each.breakpoints()]
+
+    def size(self) -> Array | float:
+        return sum((each.size() for each in self.movements), 0.0)
+
+    def limits(self) -> list[Array]:
+        """Return the limits of each movement; NaN where it has no size."""
+        return [
+            np.where(each.size() > 0, place, np.nan)
+            for each in self.movements
+            for place in each.limits()
+        ]
+
+    def knots(self, start: Array, end: Array, fineness: int = 1) -> list[Array]:
+        return [place for each in self.movements for place in each.knots(start, end, fineness)]
 
     def span(self, start: Array | float, end: Array | float) -> tuple[Array, Array]:
         """Return the part of a structure over which deflection ratios are taken.

@@ -71,27 +71,44 @@ class _Points(NamedTuple):
     value: Array
 
 
-def value_range(evaluate: Evaluator, piece: Index, x: Array, rows: Sequence[int]) -> Range:
+def value_range(
+    evaluate: Evaluator, piece: Index, x: Array, rows: Sequence[int], table: Array | None = None
+) -> Range:
     """Return the range of some rows of `evaluate(piece, x)`, over all the pieces of each case.
 
     Each of `rows` is followed by its first and second derivative. `piece` is (piece, case).
     `x` is (sample, piece, case), and rises from one end of a piece to the other, closely enough
-    for a cubic to show each stationary point. A piece whose `x` is NaN is left out.
+    for a cubic to show each stationary point. A piece whose `x` is NaN is left out. `table` holds
+    the rows at `x`, if they are known.
     """
-    cases = piece.shape[1]
     x = x.reshape(-1, piece.size)
-    table = evaluate(piece.ravel(), x)  # (row, sample, piece × case)
-    least = np.stack([np.fmin.reduce(table[row].reshape(-1, cases)) for row in rows])
-    greatest = np.stack([np.fmax.reduce(table[row].reshape(-1, cases)) for row in rows])
-
-    extrema = _interior_extrema(evaluate, piece, x, table, rows, least, greatest)
-    np.fmin.at(least.ravel(), extrema.entry, extrema.value)
-    np.fmax.at(greatest.ravel(), extrema.entry, extrema.value)
-
+    if table is None:
+        table = evaluate(piece.ravel(), x)  # (row, sample, piece × case)
+    least, greatest, extrema = _bounds(evaluate, piece, x, table, rows)
     threshold = np.maximum(greatest, -least) * (1 - _TIE)
     peaks = _points_reaching(threshold, extrema, x, table, rows)
     peak_x, peak = _nearest_to_origin(peaks, threshold.size).reshape(2, *threshold.shape)
     return Range(least, greatest, peak_x, peak)
+
+
+def value_bounds(evaluate: Evaluator, piece: Index, x: Array, table: Array) -> tuple[Array, Array]:
+    """Return the bounds of the first row alone. `table` holds it and its derivative at `x`."""
+    x = x.reshape(-1, piece.size)
+    least, greatest, _ = _bounds(evaluate, piece, x, table.reshape(2, *x.shape), (0,))
+    return least[0], greatest[0]
+
+
+def _bounds(
+    evaluate: Evaluator, piece: Index, x: Array, table: Array, rows: Sequence[int]
+) -> tuple[Array, Array, _Points]:
+    """Return the least and greatest values (function, case), and the extrema between samples."""
+    cases = piece.shape[1]
+    least = np.stack([np.fmin.reduce(table[row].reshape(-1, cases)) for row in rows])
+    greatest = np.stack([np.fmax.reduce(table[row].reshape(-1, cases)) for row in rows])
+    extrema = _interior_extrema(evaluate, piece, x, table, rows, least, greatest)
+    np.fmin.at(least.ravel(), extrema.entry, extrema.value)
+    np.fmax.at(greatest.ravel(), extrema.entry, extrema.value)
+    return least, greatest, extrema
 
 
 def _interior_extrema(

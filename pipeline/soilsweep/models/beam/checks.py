@@ -1,6 +1,7 @@
 """Input checks: mistakes that spoil every case. Those that spoil only some get a status."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from soilsweep.grounds.base import Ground, LocalGround
 from soilsweep.models.base import Load
 from soilsweep.models.beam.layout import RELATIVE_POSITION_TOLERANCE
 from soilsweep.models.beam.parts import BeamParameters, LineLoad
+from soilsweep.models.movement import Mound, Movement
 from soilsweep.parameters import Array
 
 
@@ -36,7 +38,8 @@ def check_loads(beam: BeamParameters, loads: Sequence[Load]) -> None:
     if not loads and not beam.weight.any():
         raise ParameterError("loads", None, "the beam carries nothing: give loads or a weight")
     for load in loads:
-        for key in ("x", "start", "end"):
+        may_be_off = load.in_group or isinstance(load, Movement)
+        for key in () if may_be_off else ("x", "start", "end"):
             position = getattr(load, key, None)
             if position is not None and _off_beam(beam, np.abs(position).min()):
                 raise ParameterError(load, key, f"the load is off the beam, {_extent(beam)}")
@@ -46,11 +49,33 @@ def check_loads(beam: BeamParameters, loads: Sequence[Load]) -> None:
 
 def _check_line(beam: BeamParameters, load: LineLoad) -> None:
     start, end = load.extent(beam.length)
-    if start.min() >= end.max():
+    rolls_off = load.in_group and (load.start is None or load.end is None)
+    if start.min() >= end.max() and not rolls_off:
         key = "start" if load.end is None else "end"
         raise ParameterError(load, key, "a line load must end at a greater x than it starts")
     if load.q_end is not None and (np.isinf(start).all() or np.isinf(end).all()):
         raise ParameterError(load, "q_end", "on an infinite beam, q_end needs both start and end")
+
+
+def check_supports(beam: BeamParameters) -> None:
+    """Refuse a support that is off the beam, or on another rigid one, in every case."""
+    for support in beam.supports:
+        if _off_beam(beam, np.abs(support.x).min()):
+            raise ParameterError(support, "x", f"the support is off the beam, {_extent(beam)}")
+    fixed = [each for each in beam.supports if each.k is None and each.x.size == 1]
+    for first, second in combinations(fixed, 2):
+        if first.x.item() == second.x.item():
+            raise ParameterError(second, "x", "another rigid support is at the same place")
+
+
+def check_mounds(beam: BeamParameters, ground: Ground, loads: Sequence[Load]) -> None:
+    """Refuse a mound under a beam that is infinite in every case, on continuous ground."""
+    if isinstance(ground, LocalGround) or np.isfinite(beam.length).any():
+        return
+    for load in loads:
+        if isinstance(load, Mound):
+            message = "a mound grows without bound, so on this ground the beam needs a length"
+            raise ParameterError(load, None, message)
 
 
 def check_stations(beam: BeamParameters, x: Array) -> None:

@@ -22,7 +22,10 @@ def left_less_right(problem: BeamProblem, name: str) -> Array:
     for position, size in zip(layout.x.T, applied.T, strict=True):
         jump += size[:, None] * _coincides(x, position[:, None], layout)
     # Only a solve can tell what a concentrated reaction adds.
+    supports = np.where(layout.clamped | (name == "Q"), layout.support_x, np.nan)
     unknown = _reaction_may_jump(problem, layout, name)
+    if name != "p":
+        unknown = unknown | _coincides(x, supports, layout)
     cases = np.asarray(unknown.any(axis=1))
     if cases.any():
         solved = _solved_jumps(problem.map(where(cases.reshape(problem.shape))), name)
@@ -43,19 +46,21 @@ def _reaction_may_jump(problem: BeamProblem, layout: Layout, name: str) -> Mask:
     """Return the stations at which the ground itself may make this field jump."""
     x, ground, beam = problem.at["x"], problem.ground, cast(BeamParameters, problem.model)
     at_edges = _coincides(x, np.hstack([layout.void_start, layout.void_end]), layout)
+    at_movements = _coincides(x, layout.movement_breakpoints, layout)
     nowhere = np.zeros_like(at_edges)
     if not isinstance(ground, LocalGround):
         rigid_to_short_waves = np.isfinite(ground.cutoff_length()).any()
         if rigid_to_short_waves and name != "p":
-            return at_edges | _coincides(x, layout.x, layout)
+            return at_edges | at_movements | _coincides(x, layout.x, layout)
         return nowhere
     _, G_p = ground.springs(beam.rigidity() / beam.width)
     if not G_p.any():
-        return nowhere
+        return at_movements & ~at_edges if name == "p" else nowhere
     if name == "p":  # which follows the curvature; on a void's edge it is the ground's
         at_moments = _coincides(x, np.where(layout.M != 0, layout.x, np.nan), layout)
-        return at_moments & ~at_edges
-    return at_edges if name == "Q" else nowhere
+        at_clamps = _coincides(x, np.where(layout.clamped, layout.support_x, np.nan), layout)
+        return (at_moments | at_clamps | at_movements) & ~at_edges
+    return at_edges | at_movements if name == "Q" else at_movements
 
 
 def _solved_jumps(problem: BeamProblem, name: str) -> Array:

@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from soilsweep.models.base import Load
 from soilsweep.models.beam.parts import BeamParameters, BeamProblem, LineLoad, MomentLoad, PointLoad
+from soilsweep.models.beam.stability import status_of
 from soilsweep.models.movement import Greenfield
 from soilsweep.numerics.rows import Rows, bounds, total, within
 from soilsweep.parameters import Array, Mask
-from soilsweep.status import Status, Statuses, first_failure, flag
+from soilsweep.status import Statuses
 
 # As a fraction of the layout's extent. A study's ranges keep 12 digits.
 RELATIVE_POSITION_TOLERANCE = 1e-11
@@ -70,7 +72,7 @@ class Layout(Rows):
         moments = [load.M if isinstance(load, MomentLoad) else zero for load in points]
         averaging = np.array(np.nan) if beam.averaging is None else beam.averaging
         flexibilities = [zero if each.k is None else 1 / each.k for each in beam.supports]
-        return cls(
+        layout = cls(
             EI=as_columns(shape, [beam.rigidity()]),
             width=as_columns(shape, [beam.width]),
             half_length=as_columns(shape, [beam.length / 2]),
@@ -89,6 +91,50 @@ class Layout(Rows):
             clamped=as_columns(shape, [each.clamped for each in beam.supports]) > 0,
             greenfield=Greenfield.of(problem.loads, shape),
         )
+        if not any(load.in_group for load in problem.loads):
+            return layout
+        return layout._on_beam(points, lines)
+
+    def _on_beam(self, points: Sequence[Load], lines: Sequence[LineLoad]) -> Self:
+        """Return the layout without whatever part of a group's loads is off the beam."""
+        half = self.half_length
+        point_moves = np.array([load.in_group for load in points], dtype=bool)
+        off = point_moves & (np.abs(self.x) > half * (1 + RELATIVE_POSITION_TOLERANCE))
+
+        line_moves = np.array([load.in_group for load in lines], dtype=bool)
+        open_ended = np.array([load.start is None or load.end is None for load in lines], bool)
+        clipped = line_moves & (open_ended | (self.line_end >= self.line_start))
+        start = np.where(clipped, np.clip(self.line_start, -half, half), self.line_start)
+        end = np.where(clipped, np.clip(self.line_end, -half, half), self.line_end)
+        cut = np.where(start == self.line_start, 0, start - self.line_start)
+        gone = clipped & (end <= start)
+        return replace(
+            self,
+            x=np.where(off, np.clip(self.x, -half, half), self.x),
+            P=np.where(off, 0, self.P),
+            M=np.where(off, 0, self.M),
+            line_start=start,
+            line_end=end,
+            q=np.where(gone, 0, self.q + self.gradient * cut),
+            gradient=np.where(gone, 0, self.gradient),
+        )
+
+    @cached_property
+    def movement_size(self) -> Array:
+        """A typical greenfield settlement, as a column: 0 where the ground stays still."""
+        return np.zeros_like(self.EI) + self.greenfield.size()
+
+    @cached_property
+    def movement_breakpoints(self) -> Array:
+        """The places on the beam at which s is not smooth. Those off it are infinite."""
+        places = [
+            np.where(each.size() > 0, place, np.inf)
+            for each in self.greenfield.movements
+            for place in each.breakpoints()
+        ]
+        x = np.hstack([self.EI[:, :0], *places])
+        x = np.where(np.abs(x) <= self.half_length * (1 + RELATIVE_POSITION_TOLERANCE), x, np.inf)
+        return x[:, np.isfinite(x).any(axis=0)]
 
     @cached_property
     def _void_edges(self) -> tuple[Array, Array]:
@@ -100,8 +146,9 @@ class Layout(Rows):
 
     @cached_property
     def breakpoints(self) -> Array:
-        """Every x at which the ground or the load changes, in no order. Some may be infinite."""
-        return np.hstack([*self._void_edges, self.x, self.line_start, self.line_end])
+        """Every x at which the ground, load or support changes, unordered. Some may be infinite."""
+        loads = self.x, self.line_start, self.line_end
+        return np.hstack([*self._void_edges, *loads, self.support_x, self.movement_breakpoints])
 
     @cached_property
     def position_tolerance(self) -> Array:
@@ -174,46 +221,24 @@ class Layout(Rows):
 
     def status(self, tension: bool) -> Statuses:
         """Return why a beam has no answer on any ground."""
-        tolerance = self.position_tolerance
-        positions = np.hstack([self.x, self.line_start, self.line_end])
-        off_beam = (np.abs(positions) > self.half_length + tolerance).any(axis=1)
-        reversed_line = (self.line_end < self.line_start - tolerance).any(axis=1)
-        undefined_gradient = np.isnan(self.gradient).any(axis=1)
-        unsupported = np.isnan(self.bearing_intervals[0]).all(axis=1)
-        unbalanced = False if tension else ~self._balanced_without_tension()
-        return first_failure(
-            flag(off_beam | reversed_line | undefined_gradient, Status.IMPOSSIBLE_GEOMETRY),
-            flag(unsupported, Status.NO_SUPPORT),
-            flag(unbalanced, Status.UPLIFT_OR_OVERTURNING),
-        )
-
-    def _balanced_without_tension(self) -> Mask:
-        """Return whether pressure alone can hold the loads in equilibrium."""
-        force, moment = self.resultant
-        scale = self.force_scale(np.where(np.isfinite(self.half_length), self.half_length, 1))
-        start, end = self.bearing_intervals
-        first = np.fmin.reduce(start, axis=1, keepdims=True) + self.position_tolerance
-        last = np.fmax.reduce(end, axis=1, keepdims=True) - self.position_tolerance
-        eccentricity = moment / force
-        balanced = (force > 1e-12 * scale) & (eccentricity > first) & (eccentricity < last)
-        unloaded = self.force_scale(np.ones_like(scale)) == 0
-        held_down = (self.load_at_infinity > 0).any(axis=1)
-        lifted = ~(self.load_at_infinity >= 0).all(axis=1)
-        return np.asarray((held_down | (balanced | unloaded)[:, 0]) & ~lifted)
+        return status_of(self, tension)
 
     def truncated_ends(self, margin: Array, tension: bool) -> tuple[Array, Array]:
         """Return the beam's ends, truncating an infinite one `margin` beyond its breakpoints."""
-        positions = self.breakpoints
+        positions = np.hstack([self.breakpoints, *self.greenfield.limits()])
         if not tension:
             force, moment = self.resultant
             far_load = self.load_at_infinity
             weightless = total(np.abs(far_load)) == 0
-            positions = np.hstack([positions, np.where(weightless, moment / force, np.inf)])
+            if not self.support_x.size:
+                positions = np.hstack([positions, np.where(weightless, moment / force, np.inf)])
             # The length that an upward force lifts weighs about as much as that force.
             least_weight = bounds(np.where(far_load > 0, far_load, np.inf))[0]
             first, last = bounds(positions)
             extent = np.maximum(last - first, 0)
             margin = margin + 4 * self.force_scale(extent + margin / 100) / least_weight
+            # A beam that the ground leaves sags back to it within (72 EI s / q)^¼.
+            margin = margin + 4 * (72 * self.EI * self.movement_size / least_weight) ** 0.25
         first, last = bounds(positions)
         first = np.where(np.isfinite(first), first, 0)
         last = np.where(np.isfinite(last), last, 0)

@@ -8,10 +8,17 @@ from soilsweep.geometry import Box, Structure
 from soilsweep.grounds.base import ElasticGround, LocalGround
 from soilsweep.models.base import Model, Solution
 from soilsweep.models.beam import solver
-from soilsweep.models.beam.checks import check_ground, check_loads, check_stations
+from soilsweep.models.beam.checks import (
+    check_ground,
+    check_loads,
+    check_mounds,
+    check_stations,
+    check_supports,
+)
 from soilsweep.models.beam.jumps import left_less_right
 from soilsweep.models.beam.parts import BeamParameters, BeamProblem, LineLoad, MomentLoad, PointLoad
-from soilsweep.models.movement import MOVEMENTS
+from soilsweep.models.movement import MOVEMENTS, Movement
+from soilsweep.models.movement import OUTPUTS as MOVEMENT_OUTPUTS
 from soilsweep.models.notes import PULLING, SINGULAR
 from soilsweep.parameters import Array, Number, Output
 
@@ -29,10 +36,32 @@ _OUTPUTS = (
         scaled_unit="Pβ²/k",
         limit="distortion",
     ),
+    Output("tilt", "1", "slope of the best line", field=False, scaled_unit="Pβ²/k", limit="tilt"),
+    Output(
+        "differential",
+        "mm",
+        "range of the deflection less its best line",
+        field=False,
+        scaled_unit="Pβ/k",
+        limit="differential",
+    ),
+    Output("contact", "1", "fraction of the base in contact", field=False, limit="contact"),
     Output("edge_pulls", "1", "1 if the ground pulls at an end or a void's edge", field=False),
     Output("averaging", "m", "window of the mean pressure", field=False, scaled_unit="1/β"),
 )
 _CONTACT = Output("contact_length", "m", "length in contact", field=False, scaled_unit="1/β")
+_STRESS = Output(
+    "stress", "MPa", "bending stress in the extreme fibre", field=False, limit="stress"
+)
+_REACTION = Output(
+    "reaction",
+    "kN",
+    "reaction of the support",
+    field=False,
+    scaled_unit="P",
+    limit="reaction",
+    per="support",
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -50,15 +79,18 @@ class Beam(BeamParameters, Model[BeamProblem]):
         "The beam is slender, uniform and linear elastic: it neither cracks nor deforms in shear.",
         "The contact has no friction, and the pressure is uniform across the beam's width.",
         "Where the ground can make the pressure infinite, its peak is a mean over a short window.",
+        "Supports stand on a fixed base, and can pull.",
     )
     notes = (SINGULAR, PULLING)
-    reserves = ("contact_length",)
+    reserves = ("contact_length", "contact")
     indicators = ("edge_pulls",)
 
     def structure(self) -> Structure:
         voids = [Box.centred(void.x.item(), 2 * void.a.item()) for void in self.voids]
         return Structure(
-            Box.centred(0, self.length.item()), (Box.centred(0, 2 * self.a.item()), *voids)
+            Box.centred(0, self.length.item()),
+            (Box.centred(0, 2 * self.a.item()), *voids),
+            supports=tuple(Box.centred(support.x.item(), 0) for support in self.supports),
         )
 
     def check(self) -> None:
@@ -67,17 +99,25 @@ class Beam(BeamParameters, Model[BeamProblem]):
             raise ParameterError(self, section[0], "give EI, or height and E_c, but not both")
         if self.EI is None and len(section) < 2 and not self.scaled:
             raise ParameterError(self, None, "give the beam's EI, or its height and E_c")
+        check_supports(self)
 
     def check_problem(self, problem: BeamProblem) -> None:
         check_ground(self, problem.ground)
         check_loads(self, problem.loads)
+        check_mounds(self, problem.ground, problem.loads)
         check_stations(self, problem.at["x"])
 
     def outputs(self, problem: BeamProblem) -> tuple[Output, ...]:
-        return _OUTPUTS if self.tension else (*_OUTPUTS, _CONTACT)
+        optional = {
+            (_CONTACT,): not self.tension,
+            (_STRESS,): self.height is not None,
+            (_REACTION,): bool(self.supports),
+            MOVEMENT_OUTPUTS: _moves(problem),
+        }
+        return (*_OUTPUTS, *(each for group, given in optional.items() if given for each in group))
 
     def accuracy(self, problem: BeamProblem) -> float:
-        return 1e-8 if isinstance(problem.ground, LocalGround) else 1e-4
+        return 1e-8 if isinstance(problem.ground, LocalGround) and not _moves(problem) else 1e-4
 
     def seconds_per_case(self, problem: BeamProblem) -> float:
         features = max(1, (len(problem.loads) + 2 * len(self.voids)) / 3)
@@ -94,3 +134,7 @@ class Beam(BeamParameters, Model[BeamProblem]):
 
     def jumps(self, problem: BeamProblem, name: str) -> list[Array]:
         return [left_less_right(problem, name)] if name in ("M", "Q", "p") else []
+
+
+def _moves(problem: BeamProblem) -> bool:
+    return any(isinstance(load, Movement) for load in problem.loads)

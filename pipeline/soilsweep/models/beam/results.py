@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from soilsweep.models.beam.deformation import best_line, deflection_ratios
 from soilsweep.models.beam.layout import Layout
 from soilsweep.models.beam.solution import (
     DEFLECTION,
@@ -36,7 +37,8 @@ def postprocess(solution: BeamSolution, x: Array, tension: bool) -> Results:
     # Windows can miss the mean over the contact: if they are long, or the contact is fragmented.
     mean_reaction = solution.mean_reaction(tension)
     ranges = ranges.including(PRESSURE, mean_reaction, ranges.peak_x[PRESSURE][:, None])
-    w_at_infinity = np.where(finite, np.nan, solution.settlement_at_infinity())
+    s_at_ends = layout.greenfield.settlement(ends)
+    w_at_infinity = np.where(finite, np.nan, solution.settlement_at_infinity() + s_at_ends)
 
     values = {"averaging": window[:, 0]}
     if tension:
@@ -44,9 +46,12 @@ def postprocess(solution: BeamSolution, x: Array, tension: bool) -> Results:
     else:
         values["edge_pulls"] = np.zeros(len(ends))
         # Past its last contact a weightless infinite beam rises in a straight line.
-        rising = ~finite & (layout.load_at_infinity == 0) & (end_w < 0)
-        w_at_infinity = np.where(rising, -np.inf, w_at_infinity)
-        far_slope = np.where(rising, end_slope, 0)
+        rising = ~finite & (layout.load_at_infinity == 0) & (end_w < s_at_ends)
+        # Beyond a clamp it may stay level, above ground that has settled.
+        steepest = np.maximum(ranges.greatest[SLOPE], -ranges.least[SLOPE])[:, None]
+        level = np.abs(end_slope) <= 1e-9 * steepest + 1e-12 * layout.movement_size / np.diff(ends)
+        w_at_infinity = np.where(rising, np.where(level, end_w, -np.inf), w_at_infinity)
+        far_slope = np.where(rising & ~level, end_slope, 0)
         fields[DEFLECTION] += far_slope[:, :1] * np.minimum(x - ends[:, :1], 0)
         fields[DEFLECTION] += far_slope[:, 1:] * np.maximum(x - ends[:, 1:], 0)
         unbounded_contact = (~finite & ~rising).any(axis=1)
@@ -58,7 +63,32 @@ def postprocess(solution: BeamSolution, x: Array, tension: bool) -> Results:
     ranges = ranges.including(DEFLECTION, w_at_infinity, infinities)
     tilt = (np.diff(end_w) / (2 * layout.half_length))[:, 0]
     values["distortion"] = np.maximum(ranges.greatest[SLOPE] - tilt, tilt - ranges.least[SLOPE])
+    best_slope, differential = best_line(solution)
+    values["tilt"] = np.where(finite[:, 0], np.abs(best_slope), 0)
+    w_range = ranges.greatest[DEFLECTION] - ranges.least[DEFLECTION]
+    values["differential"] = np.where(finite[:, 0], differential, w_range)
+    values["contact"] = _contact_fraction(solution, tension, values.get("contact_length"))
+    if layout.support_x.size:
+        values["reaction"] = solution.support_reactions() + 0.0  # no negative zero
+    if layout.greenfield:
+        values |= deflection_ratios(solution)
+        values["greenfield"] = layout.greenfield.settlement(x + np.zeros_like(layout.EI))
     return Results(values | _physical_fields(fields, x, layout), _physical_ranges(ranges, layout))
+
+
+def _contact_fraction(solution: BeamSolution, tension: bool, contact_length: Array | None) -> Array:
+    """Return the fraction in contact. An infinite beam with some finite gap has none: NaN."""
+    layout, edges = solution.layout, solution.pieces.edges
+    whole = edges[:, -1] - edges[:, 0]
+    if tension:
+        gaps = (layout.void_end > layout.void_start).any(axis=1)
+    else:
+        gaps = whole - solution.contact_length() > 1e-12 * whole
+    of_infinite = np.where(gaps, np.nan, 1.0)
+    if contact_length is not None:
+        of_infinite = np.where(np.isfinite(contact_length), 0, of_infinite)
+    of_finite = np.minimum(solution.bearing_length(tension)[:, 0] / whole, 1)
+    return np.where(np.isfinite(layout.half_length[:, 0]), of_finite, of_infinite)
 
 
 def _physical_fields(derivatives: list[Array], x: Array, layout: Layout) -> dict[str, Array]:

@@ -10,8 +10,9 @@ import numpy as np
 
 from soilsweep.models.beam.layout import Layout
 from soilsweep.models.beam.pieces import Pieces
+from soilsweep.numerics import legendre
 from soilsweep.numerics.piecewise import Range
-from soilsweep.numerics.rows import Index, Rows, bounds
+from soilsweep.numerics.rows import Index, Rows, bounds, total
 from soilsweep.parameters import Array, Mask
 
 # The rows of `BeamSolution.derivatives` are w, w′ … w⁽⁵⁾, and then r, r′ and r″.
@@ -45,7 +46,7 @@ class BeamSolution(Rows):
         raise NotImplementedError
 
     def settlement_at_infinity(self) -> Array:
-        """Return w at x = −∞ and +∞ for a beam that stays on the ground, as (case, 2)."""
+        """Return w at x = −∞ and +∞ for a beam that stays on the ground, less s, as (case, 2)."""
         raise NotImplementedError
 
     def support_reactions(self) -> Array:
@@ -71,21 +72,39 @@ class BeamSolution(Rows):
     def window(self, tension: bool) -> Array:
         """Return the length over which pressure is averaged, as a column."""
         given = self.layout.averaging
-        default = self.default_window(self._bearing_length(tension))
+        default = self.default_window(self.bearing_length(tension))
         return np.where(np.isnan(given), default, given)
 
     def mean_reaction(self, tension: bool) -> Array:
         """Return the mean of r over the contact, as a column; NaN if the contact has no end."""
-        layout, length = self.layout, self._bearing_length(tension)
+        layout, length = self.layout, self.bearing_length(tension)
         unbounded = np.isinf(length) | layout.load_at_infinity.any(axis=1, keepdims=True)
         force = layout.resultant[0]
-        return np.where(unbounded, np.nan, force / length / layout.EI)
+        if layout.support_x.size:
+            force = force - total(self.support_reactions())
+        return np.where(unbounded | (length == 0), np.nan, force / length / layout.EI)
 
-    def _bearing_length(self, tension: bool) -> Array:
+    def bearing_length(self, tension: bool) -> Array:
+        """Return the length over which the ground bears on the beam, as a column."""
         if not tension:
             return self.contact_length()[:, None]
         start, end = self.layout.bearing_intervals
         return np.asarray(np.nansum(end - start, axis=1, keepdims=True))
+
+    def first_moment(self) -> Array:
+        """Return ∫ x w dx over each finite beam, by Gauss quadrature on each piece."""
+        pieces = self.pieces
+        nodes, weights = legendre.gauss(8)
+        h = pieces.lengths.ravel()
+        x = pieces.edges[:, :-1].ravel() + h * nodes[:, None]
+        w = self.derivatives(pieces.flat_indices.ravel(), x, (0,))[0]
+        return total((h * (weights @ (x * w))).reshape(pieces.lengths.shape))
+
+    def sampled(self) -> tuple[Array, Array]:
+        """Return `samples` of every piece (sample, piece, case), and w and w′ there."""
+        piece = self.pieces.flat_indices.T
+        x = self.samples(piece)
+        return x, self.derivatives(piece.ravel(), x.reshape(len(x), -1), (0, 1))
 
     def at(self, x: Array, rows: Sequence[int], *, left: bool = False) -> Array:
         """Return some derivatives as (row, case, x), just right of any jump, or just `left`."""

@@ -15,6 +15,7 @@ from soilsweep.models.beam.results import postprocess
 from soilsweep.models.beam.solution import FIELDS, BeamSolution
 from soilsweep.models.beam.springs.exact import ExactSolution
 from soilsweep.models.beam.springs.solver import solve_on_springs
+from soilsweep.models.movement import Survey
 from soilsweep.numerics.cases import Region, tiles, within
 from soilsweep.numerics.piecewise import Range
 from soilsweep.numerics.rows import Index
@@ -29,10 +30,10 @@ def solve(problem: BeamProblem) -> Solution:
     count = math.prod(shape)
     status = np.empty(count, dtype=np.int8)
     error = np.full(count, np.nan)
-    values = {
-        output.name: np.full((count, len(x)) if output.field else count, np.nan)
-        for output in problem.model.outputs(problem)
-    }
+    values = {}
+    for output in problem.model.outputs(problem):
+        items = (len(beam.supports),) if output.per else ()
+        values[output.name] = np.full((count, *(x.shape if output.field else items)), np.nan)
     ranges = np.full((len(Range._fields), len(FIELDS), count), np.nan)
     for cases, solution in solutions(problem, status):
         results = postprocess(solution, x, beam.tension)
@@ -41,8 +42,12 @@ def solve(problem: BeamProblem) -> Solution:
         for name, value in results.values.items():
             values[name][cases] = value
     least, greatest, peak_x, peak = ranges.reshape(*ranges.shape[:2], *shape)
+    values = {name: value.reshape(*shape, *value.shape[1:]) for name, value in values.items()}
+    if beam.height is not None:
+        section_modulus = beam.width * beam.height**2 / 6
+        values["stress"] = np.abs(peak[FIELDS.index("M")]) / section_modulus
     return Solution(
-        {name: value.reshape(*shape, *value.shape[1:]) for name, value in values.items()},
+        values,
         status.reshape(shape),
         error.reshape(shape),
         {
@@ -84,7 +89,8 @@ def _batches(problem: BeamProblem) -> Iterator[Region]:
     shape = problem.shape
     if isinstance(problem.ground, LocalGround):
         beam = cast(BeamParameters, problem.model)
-        pieces = 3 + 2 * (len(beam.voids) + len(problem.loads))
+        pieces = 3 + 2 * (len(beam.voids) + len(problem.loads)) + len(beam.supports)
+        pieces += sum(len(each.readings["x"]) for each in problem.loads if isinstance(each, Survey))
         return tiles(shape, min(2048, max(1, 100_000 // pieces**2)))
     # Fitting the compliance is costly, so cases with the same ground stay together.
     ground_shape = problem.ground.shape

@@ -1,0 +1,71 @@
+"""Why a beam has no answer on any ground: its geometry, or a rigid motion that nothing resists."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from soilsweep.numerics.rows import bounds
+from soilsweep.parameters import Array, Mask
+from soilsweep.status import Status, Statuses, first_failure, flag
+
+if TYPE_CHECKING:
+    from soilsweep.models.beam.layout import Layout
+
+
+def status_of(layout: "Layout", tension: bool) -> Statuses:
+    """Return the status of each beam."""
+    held = held_by_supports(layout)
+    no_ground = np.isnan(layout.bearing_intervals[0]).all(axis=1)
+    status = first_failure(
+        flag(_impossible(layout), Status.IMPOSSIBLE_GEOMETRY),
+        flag(no_ground & ~held, Status.NO_SUPPORT),
+    )
+    if tension:
+        return status
+    held = held | (layout.load_at_infinity > 0).any(axis=1)
+    lifted = ~(layout.load_at_infinity >= 0).all(axis=1)
+    unloaded = layout.force_scale(np.ones_like(layout.EI))[:, 0] == 0
+    balanced = held | _balanced(layout)
+    # With nothing to press it on ground that moves, a beam could rest anywhere above it.
+    floating = unloaded & ~balanced & (layout.movement_size[:, 0] > 0)
+    return first_failure(
+        status,
+        flag(lifted | ~(balanced | unloaded), Status.UPLIFT_OR_OVERTURNING),
+        flag(floating, Status.NO_SOLUTION),
+    )
+
+
+def held_by_supports(layout: "Layout") -> Mask:
+    """Return whether the supports alone hold each beam: a clamp does, or two at a distance."""
+    first, last = bounds(layout.support_x)
+    return np.asarray(layout.clamped.any(axis=1) | (last - first > layout.position_tolerance)[:, 0])
+
+
+def _impossible(layout: "Layout") -> Mask:
+    tolerance = layout.position_tolerance
+    positions = np.hstack([layout.x, layout.line_start, layout.line_end, layout.support_x])
+    off_beam = (np.abs(positions) > layout.half_length + tolerance).any(axis=1)
+    reversed_line = (layout.line_end < layout.line_start - tolerance).any(axis=1)
+    undefined_gradient = np.isnan(layout.gradient).any(axis=1)
+    # Nothing decides how two rigid supports at one place share their force.
+    rigid = np.sort(np.where(layout.support_flexibility == 0, layout.support_x, np.nan))
+    coincident = (np.diff(rigid) <= tolerance).any(axis=1)
+    return np.asarray(off_beam | reversed_line | undefined_gradient | coincident)
+
+
+def _balanced(layout: "Layout") -> Mask:
+    """Return whether pressure can hold the loads in equilibrium, alone or with one pivot."""
+    force, moment = layout.resultant
+    length: Array = np.where(np.isfinite(layout.half_length), layout.half_length, 1)
+    rounding = 1e-12 * layout.force_scale(length)
+    start, end = layout.bearing_intervals
+    first = np.fmin.reduce(start, axis=1, keepdims=True) + layout.position_tolerance
+    last = np.fmax.reduce(end, axis=1, keepdims=True) - layout.position_tolerance
+    if layout.support_x.size:
+        pivot = layout.support_x[:, :1]
+        turning = moment - force * pivot
+        held_on_right = (last > pivot) | (turning < -rounding * length)
+        held_on_left = (first < pivot) | (turning > rounding * length)
+        return np.asarray(held_on_right & held_on_left)[:, 0]
+    eccentricity = moment / force
+    return np.asarray((force > rounding) & (eccentricity > first) & (eccentricity < last))[:, 0]
