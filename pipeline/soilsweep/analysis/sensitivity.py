@@ -1,7 +1,7 @@
 """Sobol indices: the fraction of a result's variance that each parameter explains."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from soilsweep.analysis.view import At, CubeLike, View
 from soilsweep.analysis.worst import governing
 from soilsweep.errors import UserError, warn
 from soilsweep.parameters import Array
+from soilsweep.study.correlation import LEAST_PROBABILITY, Correlation
 
 _RESAMPLES = 200
 _BASE_POINTS = 4096
@@ -32,7 +33,7 @@ def sensitivity(
     On a grid they are exact, with every case weighing the same. For a sampled study they are
     quasi-Monte Carlo estimates from new solves, and a swept axis that `at` does not fix counts as
     one more uncertain input. If some draws collapse, or a few govern the variance, the indices are
-    those of the ranks, with a warning.
+    those of the ranks, with a warning. Correlated inputs count as one, also with a warning.
 
     Parameters
     ----------
@@ -53,7 +54,7 @@ def sensitivity(
         from 0 to 1. `attrs["variable"]` names the variable and, for a sampled study,
         `attrs["ranks"]` says whether its ranks were used.
 
-        - `parameter`: its name.
+        - `parameter`: its name, or the names of correlated inputs joined by ` + `.
         - `first_order`: the fraction of the variance that it explains alone.
         - `total`: the same, with its interactions.
         - `left_out`: the number of cases without a finite answer or, for a sampled study, of sets
@@ -84,6 +85,8 @@ def sensitivity_with_warning(view: View, variable: str | None) -> pd.DataFrame:
     table = sensitivity_table(view, variable)
     if table.attrs.get("ranks"):
         warn(f"{table.attrs['variable']} has a heavy tail, so these are the indices of its ranks")
+    if grouping := table.attrs.get("grouping"):
+        warn(grouping)
     return table
 
 
@@ -143,19 +146,26 @@ def grid_indices(view: View, name: str) -> pd.DataFrame:
 
 
 def sobol_indices(
-    function: Callable[[Array], Array], factors: int, points: int, seed: int, name: str = "it"
+    function: Callable[[Array], Array],
+    factors: int,
+    points: int,
+    seed: int,
+    name: str = "it",
+    groups: Sequence[int] = (),
 ) -> pd.DataFrame:
     """Return Sobol indices of a function on the unit cube, by Saltelli's design.
 
+    `groups` may number the group of each factor, from 0; each group then gets one row.
     The estimators are Saltelli's for the first order and Jansen's for the total, and the intervals
     are bootstrapped. SciPy's `sobol_indices` cannot leave out a draw that has no answer.
     """
     from scipy.stats import qmc, rankdata
 
-    both = qmc.Sobol(2 * factors, rng=seed).random(points) + 0.5**31
+    groups = groups or range(factors)
+    both = qmc.Sobol(2 * factors, rng=seed).random(points) + LEAST_PROBABILITY
     A, B = both[:, :factors], both[:, factors:]
-    mixed = [np.where(np.arange(factors) == factor, B, A) for factor in range(factors)]
-    values = function(np.concatenate([A, B, *mixed])).reshape(factors + 2, points)
+    mixed = [np.where(np.equal(groups, group), B, A) for group in range(max(groups) + 1)]
+    values = function(np.concatenate([A, B, *mixed])).reshape(-1, points)
     values = values[:, ~np.isnan(values).any(axis=0)]
     count, ranks = values.shape[1], _has_heavy_tail(values)
     if ranks:
@@ -208,11 +218,15 @@ def _sampled_indices(view: View, name: str, base_points: int) -> pd.DataFrame:
     drawn = sorted(key for key, parameter in study.parameters.items() if parameter.distribution)
     axes = [dimension for dimension in view.cases if dimension != "sample"]
     factors = drawn + [dimension for dimension in axes if view.frame.sizes[dimension] > 1]
+    correlation = Correlation(drawn, study.resolved["sample"].get("correlation", ()))
+    groups = correlation.groups.tolist()
+    groups += range(max(groups) + 1, max(groups) + 1 + len(factors) - len(drawn))
     noun = next((output.per for output in study.outputs if output.name == name), None)
     item = view.study_indices(noun)[0] if noun else 0
 
     def function(points: Array) -> Array:
         by_factor = dict(zip(factors, points.T, strict=True))
+        by_factor |= zip(drawn, correlation.applied(points[:, : len(drawn)]).T, strict=True)
         columns: dict[str, NDArray[Any]] = {}
         for key, parameter in study.parameters.items():
             if parameter.distribution:
@@ -234,8 +248,15 @@ def _sampled_indices(view: View, name: str, base_points: int) -> pd.DataFrame:
         return with_collapses(values, solved["status"], side)
 
     count = 2 ** math.ceil(math.log2(max(64, min(view.frame.sizes["sample"], base_points))))
-    table = sobol_indices(function, len(factors), count, study.resolved["sample"]["seed"], name)
-    table.insert(0, "parameter", factors)
+    seed = study.resolved["sample"]["seed"]
+    table = sobol_indices(function, len(factors), count, seed, name, groups)
+    members = [np.array(factors)[np.equal(groups, group)] for group in range(len(table))]
+    table.insert(0, "parameter", [" + ".join(names) for names in members])
+    if joined := [" + ".join(names) for names in members if len(names) > 1]:
+        table.attrs["grouping"] = (
+            "Sobol indices assume independence, so correlated inputs count as one group: "
+            + "; ".join(joined)
+        )
     return table
 
 

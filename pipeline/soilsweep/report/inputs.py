@@ -37,6 +37,10 @@ def inputs(study: Study) -> list[tuple[str, list[Row]]]:
                 [
                     ("count", f"{sample['count']:,}", "scrambled Sobol points"),
                     ("seed", str(sample["seed"]), ""),
+                    *(
+                        (f"{first}, {second}", f"{r:g}", "rank correlation")
+                        for first, second, r in sample.get("correlation", ())
+                    ),
                 ],
             )
         )
@@ -70,6 +74,8 @@ def _row(name: str, parameter: Parameter) -> Row:
             for key, value in parameter.distribution.numbers.items()
         )
         value = f"{parameter.distribution.shape}: {', '.join(numbers)}"
+        if parameter.distribution.kept < 1:
+            value += "; mean and sd are those before truncation"
     elif parameter.dimension:
         value = axis_text(parameter.values, unit_text(parameter.unit))
         if parameter.dimension != name:

@@ -42,6 +42,7 @@ def write_report(cube: Path, folder: Path, figures: Sequence[Path]) -> None:
         assumptions=assumptions(view.study),
         flagged=flagged(findings),
         ranks=sensitivity is not None and sensitivity.attrs.get("ranks"),
+        grouping=sensitivity is not None and sensitivity.attrs.get("grouping"),
         warnings=json.loads(view.cube.attrs.get("warnings", "[]")),
         attributes=view.cube.attrs,
         versions=json.loads(view.cube.attrs["versions"]),

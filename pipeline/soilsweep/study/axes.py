@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from soilsweep.parameters import Choice, Number, Part
 from soilsweep.study import ceilings
-from soilsweep.study.distributions import Sample
 from soilsweep.study.parts import Slot, identifier
+from soilsweep.study.sample import Sample, read_correlation, warn_of_aliases
 from soilsweep.study.source import Key, Source, shown, unknown
 from soilsweep.study.study import Parameter, unit_label
 from soilsweep.study.tables import read_table
@@ -58,7 +58,7 @@ class Axes:
         self._labels["case"] = np.array(rows.labels, dtype=object)
         return {"label": rows.labels} | typed
 
-    def read_sample(self, found: Any) -> dict[str, int] | None:
+    def read_sample(self, found: Any) -> dict[str, Any] | None:
         """Draw every distribution into the dimension `sample`."""
         # Sorted, so that the order of the keys in the file does not change the draws.
         drawn = [
@@ -77,11 +77,19 @@ class Axes:
         if sample.count * len(drawn) > 8 * ceilings.AXIS_LENGTH:
             message = f"count × distributions passes the limit of {8 * ceilings.AXIS_LENGTH:,}"
             raise self.source.mistake(("sample", "count"), message)
-        points = sample.points(len(drawn)).T
+        names = {slot.key: name for name, slot, *_ in drawn}
+        correlation = read_correlation(
+            sample.correlation, [name for name, *_ in drawn], self.slots, self.source
+        )
+        warn_of_aliases(correlation, names, self.source)
+        points = correlation.applied(sample.points(len(drawn))).T
         for (name, slot, value, distribution), column in zip(drawn, points, strict=True):
             slot.value = Value(distribution.quantile(column), value.resolved, distribution)
             self._shared[name] = "sample"
-        return sample.model_dump()
+        pairs = [list(pair) for pair in correlation.pairs]
+        return sample.model_dump(exclude={"correlation"}) | (
+            {"correlation": pairs} if pairs else {}
+        )
 
     def read_together(self, groups: Mapping[str, list[str]]) -> None:
         """Step the axes of each group side by side."""

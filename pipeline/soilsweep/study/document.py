@@ -14,6 +14,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from soilsweep.errors import UserError
 from soilsweep.study import ceilings
+from soilsweep.study.distributions import SHAPES
 from soilsweep.study.source import Key, Source
 from soilsweep.study.text import decode, read_bytes
 
@@ -30,7 +31,7 @@ def read_document(path: Path) -> tuple[Any, Source]:
     source = Source(str(path), path.parent)
     text = decode(read_bytes(path, ceilings.STUDY_BYTES), path, source.warnings)
     try:
-        return _Builder(text, source).document(), source
+        data = _Builder(text, source).document()
     except MarkedYAMLError as error:
         line = (error.problem_mark or error.context_mark).line + 1
         context = (
@@ -40,6 +41,22 @@ def read_document(path: Path) -> tuple[Any, Source]:
         raise UserError(f"{path}, line {line}: not YAML: {error.problem}{context}{hint}") from None
     except (YAMLError, AssertionError) as error:
         raise UserError(f"{path}: not YAML: {str(error).splitlines()[0]}") from None
+    places: dict[int, list[Key]] = {}
+    for key, numbers in _distributions(data, ()):
+        places.setdefault(id(numbers), []).append(key)  # an alias is the very same object
+    source.shared_distributions = [keys for keys in places.values() if len(keys) > 1]
+    return data, source
+
+
+def _distributions(data: Any, key: Key) -> Iterator[tuple[Key, dict[str, Any]]]:
+    """Yield the key and the numbers of each distribution."""
+    if not isinstance(data, dict | list) or len(key) > ceilings.NESTING:
+        return
+    for step, item in data.items() if isinstance(data, dict) else enumerate(data):
+        if step in SHAPES and isinstance(item, dict):
+            yield key, item
+        else:
+            yield from _distributions(item, (*key, step))
 
 
 class _Builder:

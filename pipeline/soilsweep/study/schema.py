@@ -11,10 +11,11 @@ from soilsweep.models import MODELS, model_class
 from soilsweep.models.base import Model
 from soilsweep.parameters import Choice, Declaration, Group, Items, Number, Part
 from soilsweep.study.actions import SHIFTS, CombinationKeys
-from soilsweep.study.distributions import SHAPES, Sample
+from soilsweep.study.distributions import SHAPES
 from soilsweep.study.forms import Sections
 from soilsweep.study.limits import MEANINGS
 from soilsweep.study.load import accepted_grounds
+from soilsweep.study.sample import Sample
 from soilsweep.study.values import Range, Values, allowed_range
 
 Schema = dict[str, Any]

@@ -18,6 +18,7 @@ class Source:
     folder: Path = Path()  # tables are looked up from here
     lines: dict[Key, int] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    shared_distributions: list[list[Key]] = field(default_factory=list)  # through YAML aliases
 
     def locate(self, key: Key) -> str:
         """Return "file, line 7: ground.E_z", with the line of the nearest enclosing key."""
