@@ -183,13 +183,16 @@ class Mesh:
         local, crust = min(scales.local_length, scales.crust), scales.has_crust
         if scales.line_forces or crust:
             refinements += self._near_edges(axis, 2.5 * fineness, self.point_distance / 6)
-        if crust:  # it pushes on the edge, and pulls just inside
-            size = 1.2 * local * fineness
-            refinements += [Refinement(x - 3 * local, x + 3 * local, size, fineness) for x in edges]
-        if scales.singular_pressure:
-            relative, growth = (0.012, 0.8) if scales.yields else (0.005, 1.4)
-            size = relative * min(self.length, 4 * scales.window) * fineness**3
-            refinements += [Refinement(x, x, size, growth * fineness**0.5) for x in edges]
+        # Each line runs on across the whole raft, so only its side with ground is graded.
+        for x, side in self.plan.ground_edges(axis):
+            if crust:  # it pushes on the edge, and pulls just inside
+                start, end = sorted([x, x + 3 * local * side])
+                size = 1.2 * local * fineness
+                refinements.append(Refinement(start, end, size, fineness, side=side))
+            if scales.singular_pressure:
+                relative, growth = (0.012, 0.8) if scales.yields else (0.005, 1.4)
+                size = relative * min(self.length, 4 * scales.window) * fineness**3
+                refinements.append(Refinement(x, x, size, growth * fineness**0.5, side=side))
         breaks = graded_mesh(edges, refinements, self._longest(axis) * fineness)
         return Splines.on(breaks, PRESSURE_DEGREE, (edges, -1))
 

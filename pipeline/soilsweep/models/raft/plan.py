@@ -118,6 +118,16 @@ class Plan:
         changes = np.diff(cells, axis=axis).any(axis=1 - axis)
         return np.asarray(self.lines[axis][np.concatenate([[True], changes, [True]])])
 
+    def ground_edges(self, axis: int) -> list[tuple[float, int]]:
+        """Return each line across an axis at which the ground ends, and the side that it is on."""
+        changes = np.diff(self.ground.swapaxes(0, axis).astype(int), axis=0, prepend=0, append=0)
+        return [
+            (line, side)
+            for line, change in zip(self.lines[axis], changes, strict=True)
+            for side in (-1, 1)
+            if side in change
+        ]
+
     def steps(self, axis: int) -> Array:
         """Return by how much D falls across each line, as (line across the axis, cell along it)."""
         return -np.diff(self.rigidity.swapaxes(0, axis), axis=0, prepend=0, append=0)
