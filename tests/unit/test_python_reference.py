@@ -23,7 +23,7 @@ PUBLIC = {
 }
 # What the words in capitals stand for, in the two studies below.
 PLACEHOLDERS = {
-    "COORDINATE": "EI|k_s|column_P|x",
+    "COORDINATE": "EI|width|k_s|column_P|x",
     "PARAMETER": "column_P",
     "VARIABLE": "w|w_peak",
     "PERCENTILE": "5|50|95",
@@ -44,6 +44,8 @@ def returned():
     grid = soilsweep.solve(springs(k_s=[10, 20], P=[100, 200]) | keys)
     uncertain = springs(k_s={"lognormal": {"mean": 20, "cov": 0.3}}, P=[100, 300], EI=[1e5, 2e5])
     sampled = soilsweep.solve(uncertain | keys | {"sample": {"count": 64}})
+    uncertain["model"]["width"] = [1, 1.1]
+    more = soilsweep.solve(uncertain | keys | {"sample": {"count": 64}})
     return {
         "solve": {(0,): grid},
         "query": {
@@ -55,9 +57,13 @@ def returned():
         "threshold": {
             (0, 1): soilsweep.threshold(grid, "column_P"),
             (0, 2): soilsweep.threshold(sampled, "column_P", share=0.9),
+            (0, 2, 3): soilsweep.threshold(more, "column_P", share=0.9, over="EI"),
         },
         "sensitivity": {(0,): soilsweep.sensitivity(grid), (0, 1): soilsweep.sensitivity(sampled)},
-        "risk": {(0,): soilsweep.risk(sampled, "w")},
+        "risk": {
+            (0,): soilsweep.risk(sampled, "w"),
+            (0, 1): soilsweep.risk(sampled, "w", over="EI"),
+        },
         "diff": {(0,): soilsweep.diff(grid, sampled)},
     }
 

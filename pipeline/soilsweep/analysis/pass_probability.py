@@ -28,6 +28,17 @@ def require_draws(probability: float, count: int) -> None:
         )
 
 
+def deciding_crossings(passing: Mask, steps: NDArray[np.intp], probability: float) -> Mask:
+    """Return which crossings of single draws can set the value or its interval, given their steps.
+
+    They lie in a step within which the count of passing draws can cross one of those levels.
+    """
+    least = (passing[:, :-1] & passing[:, 1:]).sum(axis=0)
+    most = (passing[:, :-1] | passing[:, 1:]).sum(axis=0)
+    levels = np.array(_levels(len(passing), probability))[:, None]
+    return np.asarray(((least < levels) & (levels <= most)).any(axis=0)[steps])
+
+
 def probability_crossings(
     axis: Array, passing: Mask, values: Array, rising: Mask, probability: float
 ) -> list[dict[str, Any]]:
@@ -39,9 +50,8 @@ def probability_crossings(
     from scipy.stats import binom
 
     draws, counts = len(passing), passing.sum(axis=0)
-    needed = draws - int(draws * (1 - probability) + 1e-9)
-    fewest, most = binom.ppf([TAIL, 1 - TAIL], draws, 1 - probability)
-    levels = needed, draws - fewest + 1, draws - most
+    levels = _levels(draws, probability)
+    needed = levels[0]
     rows: list[dict[str, Any]] = [
         {"value": value, "low": low, "high": high, "passes": "below"}
         for value, low, high in _downward_crossings(axis, counts, values, rising, levels)
@@ -60,6 +70,15 @@ def probability_crossings(
         return [{"outcome": "always passes" if counts[0] >= needed else "never passes"}]
     outcome = "one crossing" if len(rows) == 1 else "several crossings"
     return [row | {"outcome": outcome} for row in sorted(rows, key=lambda row: row["value"])]
+
+
+def _levels(draws: int, probability: float) -> tuple[Any, ...]:
+    """Return the count of passing draws that is needed, and those at the ends of its interval."""
+    from scipy.stats import binom
+
+    needed = draws - int(draws * (1 - probability) + 1e-9)
+    fewest, most = binom.ppf([TAIL, 1 - TAIL], draws, 1 - probability)
+    return needed, draws - fewest + 1, draws - most
 
 
 def _downward_crossings(

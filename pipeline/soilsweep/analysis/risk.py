@@ -12,6 +12,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from soilsweep.analysis.batch import Batch
+from soilsweep.analysis.designs import (
+    design_utilisation,
+    dimensions_over,
+    governing_case,
+    governing_columns,
+    in_case,
+)
 from soilsweep.analysis.percentiles import percentiles_of, worse_side
 from soilsweep.analysis.tables import column_name, join_columns, table_of
 from soilsweep.analysis.view import At, CubeLike, View
@@ -27,6 +35,7 @@ def risk(
     cube: CubeLike,
     *variables: str,
     percentiles: Sequence[float] = PERCENTILES,
+    over: str | Sequence[str] = (),
     at: At = None,
     limits: At = None,
 ) -> pd.DataFrame:
@@ -45,6 +54,9 @@ def risk(
         else every peak.
     percentiles : float or list of float
         From 0 to 100.
+    over : str or list of str, optional
+        The dimensions along which the same draw must pass at every value, as in `passes`. A
+        percentile is then of each draw's worst value along them.
     at : dict, optional
         The values to keep of each parameter or station, as in `query`.
     limits : dict, optional
@@ -53,7 +65,7 @@ def risk(
     Returns
     -------
     pandas.DataFrame
-        A row for each combination of the dimensions other than `sample`.
+        A row for each combination of the dimensions other than `sample` and `over`.
 
         - `COORDINATE [unit]`: each swept parameter that is not drawn.
         - `pass`, `pass_low`, `pass_high`: with limits, the probability of passing all of them, from
@@ -64,6 +76,11 @@ def risk(
         - `draws`: the number of draws.
         - `left_out`: the number of them without an answer.
         - `collapsed`: the number of those that overturn, lose all support or settle without bound.
+
+        With `over` and limits, there is also:
+
+        - `governing_COORDINATE [unit]`: each parameter of `over`, in the case that governs most of
+          the draws that do not pass or, if all pass, most draws.
 
     Raises
     ------
@@ -78,20 +95,24 @@ def risk(
        pass  w_peak_p95 [mm]
     0  0.86            13.66
     """
-    tables = risk_tables(
-        View(cube, at, limits=limits), variables, np.atleast_1d(percentiles).tolist()
-    )
+    view, levels = View(cube, at, limits=limits), np.atleast_1d(percentiles).tolist()
+    tables = risk_tables(view, variables, levels, dimensions_over(view, over))
     return pd.concat(list(tables), ignore_index=True)
 
 
 def risk_tables(
-    view: View, variables: Sequence[str], percentiles: Sequence[float] = PERCENTILES
+    view: View,
+    variables: Sequence[str],
+    percentiles: Sequence[float] = PERCENTILES,
+    over: Sequence[str] = (),
 ) -> Iterator[pd.DataFrame]:
     if "sample" not in view.cases:
         raise UserError(
             "probabilities need a sampled study: give a number a distribution, such as "
             "{lognormal: {mean: 20, cov: 0.3}}, and add sample: {count: 1024, seed: 1}"
         )
+    if "sample" in over:
+        raise UserError("a probability counts the draws that pass; leave sample out of --over")
     if not all(0 <= percentile <= 100 for percentile in percentiles):
         raise UserError("percentiles lie from 0 to 100")
     for percentile in percentiles:
@@ -108,32 +129,57 @@ def risk_tables(
         or utilisations[:1]
         or [n for n in view.variables if n.endswith("_peak")]
     )
-    others = [name for name in view.cases if name != "sample"]
-    for batch in view.at_extreme_side(names, 0).batches([*names, *utilisations], whole=["sample"]):
+    whole = ["sample", *over]
+    for batch in view.at_extreme_side(names, 0).batches([*names, *utilisations], whole):
+        yield _table(view, batch, names, utilisations, percentiles, over)
 
-        def draws(name: str) -> NDArray[Any]:
-            own = [*others, "sample", *view.within_case_of(name)]
-            return batch.sizes_of(name, own).reshape(-1, batch.data.sizes["sample"])  # noqa: B023
 
-        columns: dict[str, Any] = {}
-        for name in utilisations:
-            label = name.replace("utilisation", "pass")
-            columns |= zip(
-                (label, f"{label}_low", f"{label}_high"), proportion(draws(name) <= 1), strict=True
-            )
-        status = batch.data["status"].transpose(*others, "sample").values
-        status = status.reshape(-1, batch.data.sizes["sample"])
-        for name in names:
-            side = worse_side(view, name, draws(name))
-            found = percentiles_of(draws(name), status, percentiles, side)
-            if name in view.model.reserves:  # a collapse leaves none
-                found = np.maximum(found, 0)
-            for percentile, values in zip(percentiles, found, strict=True):
-                columns[column_name(f"{name}_p{percentile:g}", view.unit(name))] = values
-        columns["draws"] = batch.data.sizes["sample"]
-        columns["left_out"] = np.sum(status != Status.OK, axis=1)
-        columns["collapsed"] = np.isin(status, COLLAPSES).sum(axis=1)
-        yield join_columns(table_of(batch.data, [], others), pd.DataFrame(columns))
+def _table(
+    view: View,
+    batch: Batch,
+    names: Sequence[str],
+    utilisations: Sequence[str],
+    percentiles: Sequence[float],
+    over: Sequence[str],
+) -> pd.DataFrame:
+    others = [name for name in view.cases if name not in ("sample", *over)]
+    count = batch.data.sizes["sample"]
+
+    def draws(name: str) -> NDArray[Any]:
+        """Return a variable as (row, draw, case of the design)."""
+        values = batch.sizes_of(name, [*others, *view.within_case_of(name), "sample", *over])
+        return values.reshape(-1, count, math.prod(view.sizes(over).values()))
+
+    columns: dict[str, Any] = {}
+    for name in utilisations:
+        label, passing = name.replace("utilisation", "pass"), design_utilisation(draws(name)) <= 1
+        columns |= zip((label, f"{label}_low", f"{label}_high"), proportion(passing), strict=True)
+    status = draws("status")
+    status = in_case(status, (2 * np.isin(status, COLLAPSES) + (status != Status.OK)).argmax(-1))
+    for name in names:
+        cases = draws(name)
+        side = worse_side(view, name, in_case(cases, np.abs(cases).argmax(axis=-1)))
+        worst = side * (side[..., None] * cases).max(axis=-1)
+        found = percentiles_of(worst, status, percentiles, side)
+        if name in view.model.reserves:  # a collapse leaves none
+            found = np.maximum(found, 0)
+        for percentile, values in zip(percentiles, found, strict=True):
+            columns[column_name(f"{name}_p{percentile:g}", view.unit(name))] = values
+    columns["draws"] = count
+    columns["left_out"] = np.sum(status != Status.OK, axis=1)
+    columns["collapsed"] = np.isin(status, COLLAPSES).sum(axis=1)
+    table = join_columns(table_of(batch.data, [], others), pd.DataFrame(columns))
+    if not (over and utilisations):
+        return table
+    return join_columns(table, governing_columns(view, over, _most_often(draws("utilisation"))))
+
+
+def _most_often(utilisation: Array) -> NDArray[np.intp]:
+    """Return the case that governs most of the draws that do not pass, or else most draws."""
+    passing = design_utilisation(utilisation) <= 1
+    counted = ~passing | passing.all(axis=-1, keepdims=True)
+    governs = governing_case(utilisation)[..., None] == np.arange(utilisation.shape[-1])
+    return np.asarray((governs & counted[..., None]).sum(axis=1).argmax(axis=-1))
 
 
 def proportion(holds: NDArray[np.bool_]) -> tuple[Array, Array, Array]:

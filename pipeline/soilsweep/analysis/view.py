@@ -126,6 +126,14 @@ class View:
         return max(models, key=lambda m: len(self.variables.keys() & {*m.reserves, *m.indicators}))
 
     @cached_property
+    def envelope(self) -> tuple[str, ...]:
+        """The dimensions that one design must pass throughout: combinations and groups' places."""
+        sections = json.loads(self.cube.attrs.get("study", "{}"))
+        if not (sections.get("combinations") or sections.get("groups")):  # spare loading the study
+            return ()
+        return tuple(name for name in self.cases if name in self.study.envelope)
+
+    @cached_property
     def is_scaled(self) -> bool:
         return bool(json.loads(self.cube.attrs["study"])["model"].get("scaled"))
 

@@ -1,7 +1,7 @@
 """Maxima, minima and envelopes, with the cases that govern."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from soilsweep.analysis.batch import Batch
+from soilsweep.analysis.designs import listed
 from soilsweep.analysis.tables import column_name, join_columns, rows_at
 from soilsweep.analysis.view import At, CubeLike, View
 from soilsweep.errors import UserError
@@ -72,7 +73,7 @@ def worst(
     0        M     max  3128.6  kN*m    4.0          10.0    0.0         0
     1        M     min  -762.2  kN*m    4.0          80.0    NaN         0
     """
-    return extremes_table(View(cube, at, where, limits), variables, _listed(by), _listed(over))
+    return extremes_table(View(cube, at, where, limits), variables, listed(by), listed(over))
 
 
 def extremes_table(
@@ -110,6 +111,18 @@ def governing(
     view: View, name: str, sign: int, kept: Sequence[str] = (), carry: Sequence[str] = ()
 ) -> Governing:
     """Find the greatest (sign 1), least (−1) or largest in size (0), and other variables there."""
+    return governing_among(view.batches([name, *carry]), view, name, sign, kept, carry)
+
+
+def governing_among(
+    batches: Iterable[Batch],
+    view: View,
+    name: str,
+    sign: int,
+    kept: Sequence[str] = (),
+    carry: Sequence[str] = (),
+) -> Governing:
+    """Do as `governing`, in batches of the view that the caller has read."""
     dimensions = view.dimensions_of(name)
     if missing := [station for station in kept if station not in dimensions]:
         raise UserError(f"{name} does not vary along {missing[0]}")
@@ -121,7 +134,7 @@ def governing(
         {other: np.full(shape, np.nan) for other in carry},
         np.zeros(shape, dtype=np.intp),
     )
-    for batch in view.batches([name, *carry]):
+    for batch in batches:
         _merge(best, batch, name, sign, list(kept), searched)
     return best
 
@@ -189,7 +202,3 @@ def _table(view: View, name: str, kept: list[str], sign: int) -> pd.DataFrame:
         where,
         pd.DataFrame(tail | {"left_out": best.left_out.ravel()}),
     )
-
-
-def _listed(names: str | Sequence[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)

@@ -34,6 +34,17 @@ def add_cube(parser: argparse.ArgumentParser, where: bool = False) -> None:
     )
 
 
+def add_over(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--over",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="NAME",
+        help="a design must pass for every value of these dimensions, such as combination",
+    )
+
+
 def add_output(
     parser: argparse.ArgumentParser, kinds: str = ".csv, .json, .xlsx or .parquet"
 ) -> None:
@@ -46,6 +57,12 @@ def view_of(arguments: argparse.Namespace) -> "View":
 
     where, interpolate = getattr(arguments, "where", None), getattr(arguments, "interpolate", False)
     return View(arguments.cube, pairs(arguments.at), where, pairs(arguments.limit), interpolate)
+
+
+def over_of(view: "View", arguments: argparse.Namespace) -> tuple[str, ...]:
+    from soilsweep.analysis.designs import dimensions_over
+
+    return dimensions_over(view, [name for word in arguments.over for name in word.split(",")])
 
 
 def pairs(words: list[str]) -> dict[str, str]:

@@ -13,13 +13,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--percentile", action="append", type=float, metavar="P", help="default: 5, 50 and 95"
     )
+    _options.add_over(parser)
     _options.add_output(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     from soilsweep.analysis.risk import PERCENTILES, risk_tables
 
-    tables = risk_tables(
-        _options.view_of(arguments), arguments.variables, arguments.percentile or PERCENTILES
-    )
+    view, percentiles = _options.view_of(arguments), arguments.percentile or PERCENTILES
+    tables = risk_tables(view, arguments.variables, percentiles, _options.over_of(view, arguments))
     return _options.print_or_write(tables, arguments)

@@ -1,5 +1,6 @@
 """Design charts: where a limit is reached, and how likely a case is to pass."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,46 +9,53 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from soilsweep.analysis.designs import worst_of
 from soilsweep.analysis.risk import proportion
-from soilsweep.analysis.tables import column_name
+from soilsweep.analysis.search_axis import SearchAxis
+from soilsweep.analysis.tables import column_name, coordinates_along
 from soilsweep.analysis.threshold import threshold_tables
 from soilsweep.analysis.view import View
 from soilsweep.errors import UserError
 from soilsweep.report import drawing, style
 from soilsweep.report.subsample import is_continuous, varying
-from soilsweep.report.wording import amount_text, axis_label, held_text, step_text
+from soilsweep.report.wording import amount_text, axis_label, held_text, over_text, step_text
 
 _MOST_LINES = 12
 _WITHOUT_CROSSING = {"always passes": "^", "never passes": "v", "no answer": "x"}
 
 
 @style.look()
-def design_chart(view: View, parameter: str, probability: float | None = None) -> Figure:
+def design_chart(
+    view: View, parameter: str, probability: float | None = None, over: Sequence[str] = ()
+) -> Figure:
     """Draw the value of `parameter` at which a limit is reached, along one or two others."""
-    if "sample" in view.cases and view.frame.sizes["sample"] > 1 and probability is None:
+    if "sample" in varying(view, view.cases) and "sample" not in over and probability is None:
         raise UserError(
             "a chart of a sampled study needs a probability of passing, as --share 0.95"
         )
-    others = [name for name in varying(view, view.cases) if name not in (parameter, "sample")]
+    view.require_limits()
+    axis = SearchAxis.of(view, parameter)
+    free = (axis.dimension, "sample", *over)
+    others = [name for name in varying(view, view.cases) if name not in free]
     others.sort(key=lambda name: (not is_continuous(view, name), -view.frame.sizes[name]))
     if len(others) > 2 or (len(others) == 2 and view.frame.sizes[others[1]] > _MOST_LINES):
         raise UserError(
             f"a design chart shows one other parameter, and {_MOST_LINES} values of a second, "
-            f"but {', '.join(others)} vary. Narrow them with --at"
+            f"but {', '.join(others)} vary. Narrow them with --at, or cover them with --over"
         )
-    table = pd.concat(list(threshold_tables(view, parameter, probability)), ignore_index=True)
-    held = held_text(view.frame, view.cases, parameter, "sample", *others)
+    table = pd.concat(list(threshold_tables(view, parameter, probability, over)), ignore_index=True)
+    held = held_text(view.frame, view.cases, *free, *others)
     title = (
-        f"{parameter} at which a limit is reached"
+        f"{axis.name} at which a limit is reached"
         if probability is None
-        else f"{parameter} at which {100 * probability:.4g}% of the draws pass"
+        else f"{axis.name} at which {100 * probability:.4g}% of the draws pass"
     )
-    figure, (axes,) = style.panels(1, title, held)
+    figure, (axes,) = style.panels(1, title + over_text(over), held)
     if others:
-        _curves(axes, view, table, parameter, *others)
+        _curves(axes, view, table, axis.name, *others)
     else:
-        _crossings(axes, view, table, parameter, probability)
-        if finding := _finding(view, table, parameter, probability):
+        _crossings(axes, axis, table, probability, over)
+        if finding := _finding(axis, table, probability, over):
             figure.set_label(f"{figure.get_label()}\n{finding}")  # the report opens with it
     style.legend(figure)
     return figure
@@ -56,12 +64,12 @@ def design_chart(view: View, parameter: str, probability: float | None = None) -
 @style.look()
 def probability_chart(view: View, x: str, by: str | None = None) -> Figure:
     """Draw the probability of passing every limit along `x`, with its 95% interval."""
-    held = held_text(view.frame, view.cases, x, by, "sample")
+    held = held_text(view.frame, view.cases, x, by, "sample", *view.envelope)
     title = (
         f"Probability of passing, from {view.frame.sizes['sample']:,} draws, with its 95% interval"
     )
-    figure, (axes,) = style.panels(1, title, held)
-    _probability(axes, view, x, by)
+    figure, (axes,) = style.panels(1, title + over_text(view.envelope), held)
+    _probability(axes, _design_values(view, "utilisation", view.envelope), x, by)
     style.legend(figure)
     return figure
 
@@ -69,10 +77,10 @@ def probability_chart(view: View, x: str, by: str | None = None) -> Figure:
 @style.look()
 def cdf_chart(view: View, name: str) -> Figure:
     """Draw the empirical cumulative distribution of a variable's size over the draws."""
-    data = view.load([name])[name]
-    values = np.sort(np.abs(data.values.ravel()))
-    held = held_text(view.frame, view.cases, "sample")
-    title = f"Spread of {len(values):,} draws"
+    data = _design_values(view, name, view.envelope)
+    values = np.sort(data.values.ravel())
+    held = held_text(view.frame, view.cases, "sample", *view.envelope)
+    title = f"Spread of {len(values):,} draws{over_text(view.envelope)}"
     if left_out := np.isnan(values).sum():
         title += f"; {left_out:,} without an answer never count"
     figure, (axes,) = style.panels(1, title, held)
@@ -85,8 +93,12 @@ def cdf_chart(view: View, name: str) -> Figure:
     return figure
 
 
-def _probability(axes: Axes, view: View, x: str, by: str | None) -> None:
-    utilisation = view.load(["utilisation"])["utilisation"].transpose(..., "sample")
+def _design_values(view: View, name: str, over: Sequence[str]) -> xr.DataArray:
+    return worst_of(view, view.load([name])[name], over)
+
+
+def _probability(axes: Axes, utilisation: xr.DataArray, x: str, by: str | None) -> None:
+    utilisation = utilisation.transpose(..., "sample")
     frame = utilisation.isel(sample=0, drop=True).rename("probability").drop_attrs(deep=False)
     frame.attrs.update(units="%", long_name="")
     estimate, *band = (frame.copy(data=100 * part) for part in proportion(utilisation.values <= 1))
@@ -94,33 +106,52 @@ def _probability(axes: Axes, view: View, x: str, by: str | None) -> None:
 
 
 def _crossings(
-    axes: Axes, view: View, table: pd.DataFrame, parameter: str, probability: float | None
+    axes: Axes,
+    axis: SearchAxis,
+    table: pd.DataFrame,
+    probability: float | None,
+    over: Sequence[str],
 ) -> None:
     """With no other parameter, show the curve that crosses."""
+    utilisation = _design_values(axis.view, "utilisation", over)
+    utilisation = utilisation.swap_dims({axis.dimension: axis.name})
     if probability is None:
-        drawing.lines(axes, view.load(["utilisation"])["utilisation"], parameter, None)
+        drawing.lines(axes, utilisation, axis.name, None)
     else:
-        _probability(axes, view, parameter, None)
-    level, found = (
-        1 if probability is None else 100 * probability,
-        table.dropna(subset=_column(view, parameter)),
-    )
+        _probability(axes, utilisation, axis.name, None)
+    level, found = 1 if probability is None else 100 * probability, table.dropna(subset="passes")
     axes.axhline(
         level, color=style.FAIL, label="limit" if len(found) else f"limit: {table['outcome'][0]}"
     )
-    for value, side in zip(found[_column(view, parameter)], found["passes"], strict=True):
-        label = f"passes {side} {parameter} = {amount_text(value, view.unit(parameter))}"
+    for value, side in zip(found[axis.column(axis.name)], found["passes"], strict=True):
+        label = f"passes {side} {axis.name} = {amount_text(value, axis.view.unit(axis.name))}"
         axes.plot(value, level, "D", color="black", label=label)
 
 
-def _finding(view: View, table: pd.DataFrame, parameter: str, probability: float | None) -> str:
-    found = table.dropna(subset=_column(view, parameter))
-    sides = [
-        f"{side} {amount_text(value, view.unit(parameter))}"
-        for value, side in zip(found[_column(view, parameter)], found["passes"], strict=True)
-    ]
+def _finding(
+    axis: SearchAxis, table: pd.DataFrame, probability: float | None, over: Sequence[str]
+) -> str:
+    view, sides = axis.view, []
+    for row in table.dropna(subset="passes").to_dict("records"):
+        value = amount_text(row[axis.column(axis.name)], view.unit(axis.name))
+        stepping = coordinates_along(view.frame, [axis.dimension])
+        remarks = [_values_text(view, row, [name for name in stepping if name != axis.name])]
+        if over:
+            case = _values_text(view, row, coordinates_along(view.frame, over), "governing_")
+            remarks.append(f"set by {row['governed_by']}, at {case}")
+        remark = "; ".join(filter(None, remarks))
+        sides.append(f"{row['passes']} {value}" + (f" ({remark})" if remark else ""))
     subject = "It passes" if probability is None else f"{100 * probability:.4g}% of the draws pass"
-    return f"{subject} where {parameter} is {', '.join(sides)}" if sides else ""
+    return f"{subject} where {axis.name} is {', '.join(sides)}" if sides else ""
+
+
+def _values_text(view: View, row: Mapping[Any, Any], names: list[str], prefix: str = "") -> str:
+    """Word those of some parameters that a row of a table has."""
+    return ", ".join(
+        f"{name} = {amount_text(row[column], view.unit(name))}"
+        for name in names
+        if (column := prefix + _column(view, name)) in row
+    )
 
 
 def _curves(

@@ -8,7 +8,9 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
+from soilsweep.analysis.crossings import added_steps
 from soilsweep.analysis.pass_probability import draws_needed
+from soilsweep.analysis.search_axis import together_axes
 from soilsweep.analysis.view import View
 from soilsweep.report import charts, profiles, style
 from soilsweep.report.case import Case
@@ -18,6 +20,7 @@ from soilsweep.report.sketch import sketch
 from soilsweep.report.slab.figures import slab_figures
 from soilsweep.report.slab.layout import has_edges
 from soilsweep.report.subsample import is_continuous, subsample_at, varying
+from soilsweep.study.study import COMBINATION
 
 Named = Iterator[tuple[str, Figure]]
 
@@ -29,6 +32,7 @@ _DRAWS_OF_PEAKS = 16_384
 _CURVES = 4
 _FEW_COMBINATIONS = 4
 _CHART_SECONDS = 10.0  # of new solves
+_DESIGN_SECONDS = 30.0  # likewise, where a design has several cases
 _SOLVES_A_CROSSING = 10
 _PASS_PROBABILITY = 0.95
 
@@ -114,10 +118,21 @@ def _held_cases(findings: Findings, by: str) -> list[dict[str, int]]:
 
 
 def _peaks(findings: Findings) -> Named:
-    view, ranked = findings.view, findings.ranked
-    if "sample" in view.cases or not ranked:
+    """Draw the peaks of one design along its own cases, and then those of whole designs."""
+    view, envelope = findings.view, findings.view.envelope
+    within = [name for name in findings.ranked if name in envelope]
+    yield from _peaks_along(findings, within, ())
+    if "sample" not in view.cases:
+        yield from _peaks_along(findings, findings.designed, envelope)
+
+
+def _peaks_along(findings: Findings, ranked: list[str], over: tuple[str, ...]) -> Named:
+    if not ranked:
         return
-    x, *others = sorted(ranked, key=lambda name: not is_continuous(view, name))
+    view = findings.view
+    x, *others = sorted(
+        ranked, key=lambda name: (not is_continuous(view, name), name == COMBINATION)
+    )
     other = others[0] if others else None
     as_map = (
         other is not None
@@ -125,9 +140,8 @@ def _peaks(findings: Findings) -> Named:
         and min(view.sizes([x, other]).values()) > 2
     )
     counts = {x: _POINTS} | ({other: _POINTS if as_map else _LINES} if other else {})
-    figure = peak_panels(
-        subsample_at(view, findings.shown, counts), findings.peaks, x, other, as_map
-    )
+    narrowed = subsample_at(view, findings.shown, counts | view.sizes(over))
+    figure = peak_panels(narrowed, findings.peaks, x, other, as_map, over)
     if figure is not None:
         yield f"map_{x}_{other}" if as_map else f"peaks_by_{x}", figure
 
@@ -136,7 +150,7 @@ def _risk(findings: Findings, design_cases: View | None) -> Named:
     view, case = findings.view, findings.shown
     if "sample" not in view.cases or view.is_field(findings.criterion):
         return
-    draws = {"sample": _DRAWS_OF_PEAKS}
+    draws = {"sample": _DRAWS_OF_PEAKS} | view.sizes(view.envelope)
     yield "risk_spread", charts.cdf_chart(subsample_at(view, case, draws), findings.criterion)
     axes = _design_axes(findings)[:2]
     if len(axes) > 1 or (axes and design_cases is None):  # else the design chart shows it
@@ -150,7 +164,8 @@ def _design(findings: Findings, view: View | None) -> Named:
     if view is not None:
         parameter = _design_axes(findings)[0]
         probability = _PASS_PROBABILITY if "sample" in view.cases else None
-        yield f"design_{parameter}", charts.design_chart(view, parameter, probability)
+        chart = charts.design_chart(view, parameter, probability, view.envelope)
+        yield f"design_{parameter}", chart
 
 
 def _design_cases(findings: Findings) -> View | None:
@@ -165,24 +180,32 @@ def _design_cases(findings: Findings) -> View | None:
     )
     if draws and draws["sample"] < draws_needed(_PASS_PROBABILITY):
         return None
-    seconds = _SOLVES_A_CROSSING * view.study.seconds_per_case * draws.get("sample", 1)
+    whole = view.sizes(view.envelope)
+    # Beside the case that governs, each other is solved between the steps and at the crossing.
+    verified = (math.prod(whole.values()) - 1) * (1 + added_steps(view.frame.sizes[axes[0]]))
+    solves = (_SOLVES_A_CROSSING + verified) * draws.get("sample", 1)
+    seconds = solves * view.study.seconds_per_case
     points = int(np.clip(_CHART_SECONDS / seconds / _CURVES, 2, 25))
     counts = dict(zip(axes, (_POINTS, points, _CURVES), strict=False))
-    narrowed = subsample_at(view, findings.shown, draws | counts)
-    if draws and seconds * math.prod(narrowed.sizes(axes[1:]).values()) > _CHART_SECONDS:
+    narrowed = subsample_at(view, findings.shown, draws | counts | whole)
+    allowed = _DESIGN_SECONDS if whole else _CHART_SECONDS if draws else math.inf
+    if seconds * math.prod(narrowed.sizes(axes[1:]).values()) > allowed:
         return None
-    passing = narrowed.load(["utilisation"])["utilisation"] <= 1
+    passing = (narrowed.load(["utilisation"])["utilisation"] <= 1).all(view.envelope)
     return narrowed if passing.any() and not passing.all() else None
 
 
 def _design_axes(findings: Findings) -> list[str]:
     """Return the parameter to solve for and then the others, or nothing if there is none."""
-    continuous = [name for name in findings.ranked if is_continuous(findings.view, name)]
-    if findings.criterion != "utilisation" or not continuous:
+    view, ranked = findings.view, findings.designed
+    continuous = [name for name in ranked if is_continuous(view, name)]
+    # Sizes that step together are solved for only if no single number is swept.
+    solvable = continuous or [name for name in ranked if name in together_axes(view)]
+    if findings.criterion != "utilisation" or not solvable:
         return []
-    continuous.sort(key=lambda name: not _declares(findings.view, name, "design"))
-    compared = [name for name in findings.ranked if name == "ground"]
-    return list(dict.fromkeys([continuous[0], *compared, *continuous, *findings.ranked]))
+    solvable.sort(key=lambda name: not _declares(view, name, "design"))
+    compared = [name for name in ranked if name == "ground"]
+    return list(dict.fromkeys([solvable[0], *compared, *solvable, *ranked]))
 
 
 def _declares(view: View, dimension: str, trait: str) -> bool:

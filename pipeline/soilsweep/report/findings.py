@@ -76,3 +76,8 @@ class Findings:
         if len(swept) < 2 or "sample" in self.view.cases or self.sensitivity is None:
             return sorted(swept, key=lambda name: -self.view.frame.sizes[name])
         return list(self.sensitivity["parameter"])
+
+    @property
+    def designed(self) -> list[str]:
+        """Those of `ranked` along which one design differs from another."""
+        return [name for name in self.ranked if name not in self.view.envelope]

@@ -68,3 +68,8 @@ def held_text(frame: xr.Dataset, dimensions: Sequence[str], *free: str | None) -
 
 def case_text(frame: xr.Dataset, indices: Mapping[str, int]) -> str:
     return ", ".join(step_text(frame, dimension, index) for dimension, index in indices.items())
+
+
+def over_text(over: Sequence[str]) -> str:
+    """Word the dimensions along which the worst case counts, as the end of a title."""
+    return f", for the worst {' and '.join(over)}" if over else ""

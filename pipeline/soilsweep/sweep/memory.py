@@ -1,5 +1,6 @@
 """Solving a whole study in memory."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -84,11 +85,16 @@ def solve(study: StudyLike) -> "xr.Dataset":
     )
 
 
-def solve_blocks(study: Study) -> Block:
-    """Return every variable of a study, solved in the same blocks as a stored cube."""
+def solve_blocks(study: Study, solved: Callable[[int], object] = lambda _: None) -> Block:
+    """Return every variable of a study, solved in the same blocks as a stored cube.
+
+    `solved` is told each block's number of cases.
+    """
     blocks = Blocks.of(study)
     if len(blocks) == 1:
-        return evaluate(study, blocks.region(0))
+        block = evaluate(study, blocks.region(0))
+        solved(study.cases)
+        return block
     needed, free = study.cases * bytes_per_case(study), psutil.virtual_memory().available
     if needed > 0.8 * free:
         raise UserError(
@@ -100,4 +106,5 @@ def solve_blocks(study: Study) -> Block:
         region = blocks.region(number)
         for name, values in evaluate(study, region).items():
             whole[name][region] = values
+        solved(blocks.cases(number))
     return whole
