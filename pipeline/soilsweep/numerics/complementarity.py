@@ -55,6 +55,15 @@ def interior_point(
     return np.asarray(gap > initial_ratio * force)
 
 
+def solve_active_rows(matrix: Array, right: Array, offset: Array, inactive: Mask) -> Array:
+    """Return z (case, row) for cases with one matrix and one set of rows that have no force."""
+    z = np.where(inactive, -offset, 0)
+    active = np.flatnonzero(~inactive)
+    rows = matrix[active]
+    z[:, active] = solve_stack(rows.take(active, axis=1), right.T[active] - rows @ z.T).T
+    return z
+
+
 class Complementarity(NamedTuple):
     """A stack of dense problems. `matrix` is (case, row, column), and the rest (case, row)."""
 
@@ -73,26 +82,25 @@ class Complementarity(NamedTuple):
 
     def solve_with_inactive(self, inactive: Mask) -> Array:
         """Return z with no force in the `inactive` rows, and no gap in the others."""
-        z = np.where(inactive, -self.offset, 0)
-        residual = self.gaps(z)
-        for case, matrix in enumerate(self.matrix):
-            active = np.flatnonzero(~inactive[case])
-            reduced = matrix[active].take(active, axis=1)
-            z[case, active] = -solve_stack(reduced, residual[case, active, None])[:, 0]
-        return z
+        cases = zip(self.matrix, self.right[:, None], self.offset[:, None], inactive, strict=True)
+        return np.vstack([solve_active_rows(*case) for case in cases])
 
-    def block_pivoting(self, inactive: Mask, iterations: int) -> tuple[Array, Mask, Mask]:
+    def block_pivoting(
+        self, inactive: Mask, iterations: int, slack: Array | float = 0
+    ) -> tuple[Array, Mask, Mask]:
         """Return z, the inactive rows and which cases converged, from a guess of those rows.
 
         Each iteration exchanges every row whose force or gap is negative. That is fast from a good
-        guess, but it can cycle.
+        guess, but it can cycle. `slack` is how far below zero a force and a gap may be by rounding.
         """
+        force_slack, gap_slack = np.broadcast_to(slack, (2, *inactive.shape))
         z, inactive = np.empty_like(self.right), inactive.copy()
         pending, problems = np.arange(len(inactive)), self
         for remaining in reversed(range(iterations)):
             trial = problems.solve_with_inactive(inactive[pending])
             z[pending] = trial
             force, gap = trial + problems.offset, problems.gaps(trial)
+            force, gap = force + force_slack[pending], gap + gap_slack[pending]
             feasible = np.where(inactive[pending], gap, force) >= 0
             violated = problems.constrained & ~feasible
             unfinished = np.asarray(violated.any(axis=1))

@@ -63,6 +63,13 @@ def partition(x: Array, first: Array, last: Array, tolerance: Array) -> Array:
     return np.hstack([first, inner[:, used], last])
 
 
+def distinct_rows(*arrays: NDArray[Any]) -> tuple[Index, Index]:
+    """Return the first case of each kind, and the kind of each case. Like cases have like rows."""
+    kinds: dict[bytes, int] = {}
+    kind = [kinds.setdefault(row.tobytes(), len(kinds)) for row in np.hstack(arrays)]
+    return np.unique(kind, return_index=True)[1], np.array(kind)
+
+
 def interleaved(even: NDArray[Any], odd: NDArray[Any]) -> NDArray[Any]:
     """Return the columns of two arrays in turn."""
     return np.stack([even, odd], axis=2).reshape(len(even), -1)

@@ -21,7 +21,7 @@ from soilsweep.models.beam.continuum.width_average import (
 )
 from soilsweep.numerics.linear import solve_stack
 from soilsweep.numerics.peaks import pick
-from soilsweep.numerics.rows import Rows
+from soilsweep.numerics.rows import Rows, distinct_rows
 from soilsweep.parameters import Array, Mask
 
 DECAY_RATES = GRID[TABULATED.start - 6 : TABULATED.stop + 6 : 2]  # μ
@@ -58,8 +58,9 @@ class Compliance(Rows):
 
     def smoothed(self) -> Self:
         """Return the same ground with a more strongly regularised fit."""
-        amplitudes, misfit = _fit(self.values, _STRONG_REGULARIZATION)
-        return replace(self, amplitudes=amplitudes, misfit=misfit)
+        first, source = distinct_rows(self.values)
+        amplitudes, misfit = _fit(self.values[first], _STRONG_REGULARIZATION)
+        return replace(self, amplitudes=amplitudes[source], misfit=misfit[source])
 
     @cached_property
     def envelope(self) -> Array:
@@ -93,6 +94,11 @@ class Compliance(Rows):
         return np.asarray(self.envelope[:, -1:] < 0.99 * self.envelope[:, -30:-29])
 
     @cached_property
+    def singular_at_kinks(self) -> Mask:
+        """Whether c_beam falls about as fast as 1/λ, so that the pressure at a kink is infinite."""
+        return self.decay_exponent(np.full_like(self.misfit, WAVENUMBERS[-30])) > 0.9
+
+    @cached_property
     def boundary_layer(self) -> Array:
         """Where the pressure is bounded, the length over which it rises toward an edge.
 
@@ -122,14 +128,22 @@ class Compliance(Rows):
         window = 1 / _crossing(1 / losses, np.array(1 / loss))
         return np.where(self.rigid_to_short_waves, np.inf, window)
 
+    def at(self, wavenumber: Array) -> Array:
+        """Return the envelope at each case's λ."""
+        return np.exp(_interpolated(np.log(self.envelope), wavenumber))
+
     def decay_exponent(self, wavenumber: Array) -> Array:
         """Return −d ln c / d ln λ at each case's λ: 1 on a half-space, and 0 on springs."""
-        exponents = -np.diff(np.log(self.envelope)) / LOG_STEP
-        position = np.nan_to_num(np.log(wavenumber / WAVENUMBERS[0]) / LOG_STEP)
-        position = np.clip(position, 0, exponents.shape[1] - 2)
-        before, fraction = position.astype(np.intp), position % 1
-        low, high = pick(exponents, before), pick(exponents, before + 1)
-        return np.asarray(low + fraction * (high - low))
+        return _interpolated(-np.diff(np.log(self.envelope)) / LOG_STEP, wavenumber)
+
+
+def _interpolated(table: Array, wavenumber: Array) -> Array:
+    """Return each row of a table over WAVENUMBERS at its case's λ."""
+    position = np.nan_to_num(np.log(wavenumber / WAVENUMBERS[0]) / LOG_STEP)
+    position = np.clip(position, 0, table.shape[1] - 2)
+    before, fraction = position.astype(np.intp), position % 1
+    low, high = pick(table, before), pick(table, before + 1)
+    return np.asarray(low + fraction * (high - low))
 
 
 def _crossing(increasing: Array, level: Array) -> Array:

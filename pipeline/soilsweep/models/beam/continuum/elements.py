@@ -1,4 +1,4 @@
-"""The Galerkin solution, a polynomial in each element: its values, peaks and singular pressures."""
+"""The Galerkin solution, a polynomial in each element: its values and peaks."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from soilsweep.models.beam.continuum import singularities
 from soilsweep.models.beam.continuum.mesh import Mesh
 from soilsweep.models.beam.continuum.moving_mean import Reaction, mean_range
 from soilsweep.models.beam.continuum.problem import ContactProblem
@@ -24,6 +25,7 @@ from soilsweep.numerics.rows import Index, count_below
 from soilsweep.parameters import Array, Mask
 
 _SMOOTH_RATIO = 0.98  # on uniform soil, the mean is closer than this to any smooth maximum
+_SLIGHT = 0.003  # of the peak: such a logarithmic pressure stays small on any mesh
 _LEAST_WINDOW = 1e-4  # of the usual one; a shorter one would lose digits
 
 
@@ -37,6 +39,7 @@ class GalerkinSolution(BeamSolution):
     # (case, element, node)
     net_reaction: Array  # the line reaction less the load
     in_contact: Mask
+    support_forces: Array  # (case, support)
 
     @property
     def node_count(self) -> int:
@@ -90,28 +93,39 @@ class GalerkinSolution(BeamSolution):
         load = self.layout.load_at_infinity
         return np.where(load == 0, 0, load * self.problem.compliance.at_zero)
 
+    def support_reactions(self) -> Array:
+        return self.support_forces
+
     def contact_length(self) -> Array:
         widths = np.diff(self.cell_edges)
         return np.asarray(np.sum(widths * self.in_contact.reshape(widths.shape), axis=1))
+
+    def touches(self, x: Array) -> Mask:
+        """Return whether the node whose tributary length holds each `x` is in contact."""
+        cell = count_below(self.cell_edges[:, 1:-1], x)
+        return pick(self.in_contact.reshape(len(x), -1), cell) > 0
 
     def at_stations(self, x: Array) -> list[Array]:
         layout, tolerance = self.layout, self.layout.position_tolerance
         *state, reaction = super().at_stations(x)
         # Where two elements meet on the ground, their mean is closer than either.
         interior = layout.on_ground(x - 3 * tolerance) & layout.on_ground(x + 3 * tolerance)
+        for place, step in zip(
+            self.problem.roughness.x.T, self.problem.roughness.step.T, strict=True
+        ):
+            interior &= (step[:, None] == 0) | (np.abs(x - place[:, None]) > tolerance)
         reaction = np.where(interior, (self.reaction_at(x, left=True) + reaction) / 2, reaction)
-        positions, signs = self._singularities(np.hstack([layout.bearing_edges, layout.x]))
-        for position, sign in zip(positions.T[..., None], signs.T[..., None], strict=True):
-            reaction = np.where(np.abs(x - position) <= tolerance, sign * np.inf, reaction)
-        return [*state, reaction]
+        return singularities.at_stations(self, x, [*state, reaction])
 
     def edge_pulls(self) -> Mask:
-        _, signs = self._singularities(self.layout.bearing_edges)
-        return np.asarray((signs < 0).any(axis=1))
+        return np.asarray((singularities.pressure(self, self.layout.bearing_edges) < 0).any(axis=1))
 
     def default_window(self, contact_length: Array) -> Array:
         shortest = np.minimum(self.layout.width, self.problem.bending_length)
-        window = WINDOW_RATIO * np.minimum(shortest, contact_length)
+        # A beam on its supports alone has no contact, and no pressure.
+        window = WINDOW_RATIO * np.where(
+            contact_length > 0, np.minimum(shortest, contact_length), shortest
+        )
         # Ground that acts as springs has a finite pressure, whose peak must stay the true one.
         exponent = self.problem.compliance.decay_exponent(100 / window)
         return np.asarray(window * np.clip(2 * exponent, _LEAST_WINDOW, 1))
@@ -130,20 +144,22 @@ class GalerkinSolution(BeamSolution):
         pressure = self.mean_range(window)
         ranges = Range._make(np.vstack(pair) for pair in zip(state, pressure, strict=True))
         ranges = self._with_smooth_peak(ranges, window)
-        return self._with_point_reactions(ranges)
+        return singularities.in_ranges(self, ranges)
 
     def _with_smooth_peak(self, ranges: Range, window: Array) -> Range:
         """Keep the default window from flattening a peak that a stiff crust has sharpened."""
         piece = self.pieces.flat_indices.T
-        x = self._samples_away_from_edges(window)
+        low, high = self._away_from_edges(window)
+        low, high = self._away_from_roughness(low, high, window, np.abs(ranges.peak[PRESSURE]))
+        x = np.where(low <= high, lobatto_samples(low, high - low), np.nan)
         smooth = value_range(self.derivatives, piece, x, (REACTION_ROW,))
         least_peak = _SMOOTH_RATIO * smooth.peak.T
         applies = np.isnan(self.layout.averaging) & ~self.problem.compliance.rigid_to_short_waves
         applies &= np.abs(least_peak) > np.abs(ranges.peak[PRESSURE][:, None])
         return ranges.including(PRESSURE, np.where(applies, least_peak, np.nan), smooth.peak_x.T)
 
-    def _samples_away_from_edges(self, window: Array) -> Array:
-        """Return (sample, element, case) where no edge disturbs the pressure, and otherwise NaN."""
+    def _away_from_edges(self, window: Array) -> tuple[Array, Array]:
+        """Return the part of each (element, case) in which no edge disturbs the pressure."""
         start, end = self.layout.bearing_intervals
         start, end = np.sort(start), np.sort(end)  # (case, support)
         # An edge disturbs the pressure over a window, or over some lengths of a shorter void.
@@ -155,43 +171,20 @@ class GalerkinSolution(BeamSolution):
         x = self.samples(element.T)
         low = np.maximum(x[0], pick(start + margin[:, :-1], support).T)
         high = np.minimum(x[-1], pick(end - margin[:, 1:], support).T)
-        return np.where(low <= high, lobatto_samples(low, high - low), np.nan)
+        return low, high
 
-    def _with_point_reactions(self, ranges: Range) -> Range:
-        """Count a concentrated reaction away from the edges as an infinite pressure."""
-        starts = self.pieces.edges[:, :-1]
-        x = np.where(self.pieces.is_point & ~self._at_edge(starts), starts, np.nan)
-        positions, signs = self._singularities(x[:, ~np.isnan(x).all(axis=0)])
-        pressures = np.where(np.isnan(positions), np.nan, signs * np.inf)
-        return ranges.including(PRESSURE, pressures, positions)
-
-    def _at_edge(self, x: Array) -> Mask:
-        distance = np.abs(x[..., None] - self.layout.bearing_edges[:, None])
-        return np.asarray((distance <= self.layout.position_tolerance[..., None]).any(axis=2))
-
-    def _singularities(self, x: Array) -> tuple[Array, Array]:
-        """Return those of `x` at which the pressure is infinite, among NaN, and its sign there."""
-        concentrated = self._point_reaction(x)
-        singular_edge = self._at_edge(x) & self.problem.compliance.singular_at_edges
-        beside_edge = np.where(singular_edge, self._adjacent_reaction(x), 0)
-        signs = np.sign(np.where(concentrated != 0, concentrated, beside_edge))
-        return np.where(signs != 0, x, np.nan), signs
-
-    def _point_reaction(self, x: Array) -> Array:
-        """Return the force of a point element at each `x`, or failing that its couple; else 0."""
-        mesh, length = self.pieces, self.problem.length_scale
-        distance = np.abs(x[..., None] - mesh.edges[:, None, :-1])  # (case, x, element)
-        here = mesh.is_point[:, None] & (distance <= self.layout.position_tolerance[..., None])
-        force, couple = np.moveaxis(here @ self.reaction[..., :2], 2, 0)
-        negligible = 1e-4 * self.layout.force_scale(length)
-        couple = np.where(np.abs(couple) > negligible * length, couple, 0)
-        return np.where(np.abs(force) > negligible, force, couple)
-
-    def _adjacent_reaction(self, x: Array) -> Array:
-        """Return the sum of the reactions at the nodes on the ground just left and right of `x`."""
-        mesh, layout, tolerance = self.pieces, self.layout, self.layout.position_tolerance
-        right = pick(self.reaction[..., 0], mesh.beside(x, tolerance))
-        left = pick(self.reaction[..., -1], mesh.beside(x, tolerance, left=True))
-        right = np.where(layout.on_ground(x + 3 * tolerance), right, 0)
-        left = np.where(layout.on_ground(x - 3 * tolerance), left, 0)
-        return np.asarray(right + left)
+    def _away_from_roughness(
+        self, low: Array, high: Array, window: Array, peak: Array
+    ) -> tuple[Array, Array]:
+        """Return those parts, less a window about each step or kink, or less if that is slight."""
+        problem, rough = self.problem, self.problem.roughness
+        strength = np.abs(rough.kink) + np.abs(rough.step) / (_SLIGHT * window)
+        strength = strength * problem.line_modulus(window) / np.pi / self.layout.EI
+        share = np.minimum(strength / (_SLIGHT * peak[:, None]) - 1, 1)
+        singular = problem.compliance.singular_at_edges
+        x = np.where((share > 0) & singular, rough.x, np.nan)
+        middle = self.pieces.middles.ravel()[self.pieces.flat_indices.T]
+        for place, margin in zip(x.T, (window * share).T, strict=True):
+            low = np.where(place <= middle, np.maximum(low, place + margin), low)
+            high = np.where(place > middle, np.minimum(high, place - margin), high)
+        return low, high

@@ -7,11 +7,13 @@ import numpy as np
 from soilsweep.models.beam.continuum.elements import GalerkinSolution
 from soilsweep.models.beam.continuum.fixed_mesh import solve_on_mesh
 from soilsweep.models.beam.solution import STATE_ROWS, relative_error
+from soilsweep.numerics.rows import total
 from soilsweep.parameters import Array
 
 # Of w, slope, M and Q. At a singular edge the coarse Q is far worse than the fine one.
 _STATE_WEIGHTS = np.array([[1], [0.1], [1], [0.01]])
 _PRESSURE_WEIGHT = 0.01
+_NEAR_STEP = 0.01  # in length scales; closer to where Q is infinite, its change does not count
 _NOTABLE_MISFIT = 1e-5  # one whose effect is worth measuring
 
 
@@ -47,8 +49,23 @@ def _change_of_state(other: GalerkinSolution, reference: GalerkinSolution) -> Ar
     x = np.hstack([x, mesh.edges[:, -1:]])
     state = reference.at(x, STATE_ROWS)
     difference = state - other.at(x, STATE_ROWS)
-    change = relative_error(difference, state, reference.layout, reference.problem.bending_length)
+    problem = reference.problem
+    for step in np.where(problem.unbounded_steps, problem.roughness.x, np.nan).T[..., None]:
+        near = np.abs(x - step) < _NEAR_STEP * problem.length_scale
+        state[3, near] = difference[3, near] = 0
+    state = np.concatenate([state, _least_state(reference)], axis=2)
+    change = relative_error(difference, state, reference.layout, problem.bending_length)
     return np.asarray((change[..., 0] * _STATE_WEIGHTS).max(axis=0))
+
+
+def _least_state(solution: GalerkinSolution) -> Array:
+    """Return sizes of w … w‴, as (order, case, 1), beside which rounding is no error.
+
+    A load on a pin does not move the beam, and ground that moves as a whole does not bend it.
+    """
+    problem, length = solution.problem, solution.problem.length_scale
+    force = total(np.abs(solution.support_forces)) + problem.movement_force(solution.pieces.edges)
+    return np.stack([1e-6 * force / problem.layout.EI * length**power for power in (3, 2, 1, 0)])
 
 
 def _change_of_pressure(coarse: GalerkinSolution, fine: GalerkinSolution) -> Array:
@@ -58,7 +75,9 @@ def _change_of_pressure(coarse: GalerkinSolution, fine: GalerkinSolution) -> Arr
     coarse_range, fine_range = coarse.mean_range(window), fine.mean_range(window)
     coarse_bounds = np.vstack([coarse_range.least, coarse_range.greatest])
     fine_bounds = np.vstack([fine_range.least, fine_range.greatest])
-    natural = layout.force_scale(length) / length / layout.EI
+    force = layout.force_scale(length) + 1e-3 * fine.problem.movement_force(fine.pieces.edges)
+    natural = force / length / layout.EI
     scale = np.maximum(np.abs(fine_bounds).max(axis=0), 1e-3 * natural[:, 0])
     change = np.abs(fine_bounds - coarse_bounds).max(axis=0)
-    return np.where(change == 0, 0, _PRESSURE_WEIGHT * change / scale)
+    exact = (change == 0) | fine.problem.unbounded_steps.any(axis=1)  # then the bounds are ±inf
+    return np.where(exact, 0, _PRESSURE_WEIGHT * change / scale)

@@ -94,8 +94,6 @@ def far_field_settlement(
     """Return the mean settlement about each (case, element, node) from loads beyond the mesh."""
     count = moments.from_left.shape[-1]
     settlement = np.zeros((*mesh.q.shape, count))
-    if not load_at_infinity.any():
-        return settlement
     # Waves too long for the fit settle the mesh uniformly.
     long_waves = compliance.at_zero - compliance.amplitudes.sum(axis=1, keepdims=True)
     uniform = np.ones_like(settlement)

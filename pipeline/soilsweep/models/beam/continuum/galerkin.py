@@ -4,19 +4,23 @@ In each element the reaction is a polynomial, under which the beam bends exactly
 the state w … w‴ at the start of every element, and then the net reaction (less the load) at the
 Gauss nodes. The equations join the elements, and make the weighted mean of the gap between beam and
 ground vanish about each node. In this mixed form neither short nor long elements lose digits.
+
+Last come the force and the couple of each support, whose equations hold w and w′. The loads and the
+ground's movement are only on the right side.
 """
 
 import math
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from soilsweep.models.beam.continuum.flexibility import Moments, far_field_settlement, flexibility
+from soilsweep.models.beam.continuum.greenfield import mean_greenfield
 from soilsweep.models.beam.continuum.mesh import Mesh
 from soilsweep.models.beam.continuum.problem import ContactProblem
 from soilsweep.numerics import legendre
-from soilsweep.numerics.complementarity import Complementarity
+from soilsweep.numerics.rows import Index
 from soilsweep.parameters import Array, Mask
 
 _ORDER = np.arange(4)
@@ -54,28 +58,64 @@ def supported_nodes(problem: ContactProblem, mesh: Mesh, count: int) -> Mask:
     return distributed[..., None] | concentrated
 
 
-def equations(problem: ContactProblem, mesh: Mesh, count: int) -> Complementarity:
-    """Return the equations for `count` nodes in each element. A node's row is its gap."""
-    cases, elements = mesh.q.shape
-    size = elements * (4 + count)
-    states, nodes = slice(4 * elements), slice(4 * elements, None)
-    matrix, right = np.zeros((cases, size, size)), np.zeros((cases, size))
-    load = mesh.nodal_loads(count).reshape(cases, -1)
-
-    matrix[:, states], right[:, states] = _continuity(problem, mesh, count)
-    by_state, by_reaction, right[:, nodes] = _compatibility(problem, mesh, count, load)
-    matrix[:, nodes, states] = by_state
-    matrix[:, nodes, nodes] = by_reaction
-
-    offset, constrained = np.zeros_like(right), np.zeros(right.shape, dtype=bool)
-    offset[:, nodes] = load
-    if not problem.tension:
-        constrained[:, nodes] = supported_nodes(problem, mesh, count).reshape(cases, -1)
-    return Complementarity(matrix, right, offset, constrained)
+def blocks(mesh: Mesh, count: int) -> tuple[slice, slice, slice]:
+    """Return where the states, the nodes and the supports are among the unknowns."""
+    elements = mesh.q.shape[1]
+    first_node, first_support = 4 * elements, (4 + count) * elements
+    return slice(first_node), slice(first_node, first_support), slice(first_support, None)
 
 
-def _continuity(problem: ContactProblem, mesh: Mesh, count: int) -> tuple[Array, Array]:
-    """Return the rows that carry the state over each element, and their right side.
+class Matrices(NamedTuple):
+    """The part of the equations that does not depend on the loads. A node's row is its gap."""
+
+    matrix: Array  # (case, row, column)
+    flexibility: Array  # (case, node, loaded node)
+    moments: Moments
+
+    @classmethod
+    def of(cls, problem: ContactProblem, mesh: Mesh, count: int) -> Self:
+        """Return the matrices for `count` nodes in each element."""
+        cases, elements = mesh.q.shape
+        states, nodes, supports = blocks(mesh, count)
+        size = supports.start + 2 * problem.layout.support_x.shape[1]
+        moments = Moments.of(mesh, count)
+        ground = flexibility(problem.compliance, mesh, moments)
+
+        matrix = np.zeros((cases, size, size))
+        matrix[:, states, : nodes.stop] = _continuity(problem, mesh, count)
+        by_state, by_reaction = _compatibility(problem, mesh, ground)
+        matrix[:, nodes, states], matrix[:, nodes, nodes] = by_state, by_reaction
+        if size > supports.start:
+            on_beam, by_state, by_reaction = _supports(problem, mesh)
+            matrix[:, states, supports] = on_beam
+            matrix[:, supports, states], matrix[:, supports, supports] = by_state, by_reaction
+        return cls(matrix, ground.reshape(cases, elements * count, -1), moments)
+
+    def right_sides(self, problem: ContactProblem, mesh: Mesh, source: Index) -> Array:
+        """Return (case, row) for cases that each have one of these matrices, their `source`."""
+        layout, count = problem.layout, self.moments.from_left.shape[-1]
+        cases, elements = mesh.q.shape
+        states, nodes, _ = blocks(mesh, count)
+        jumps = np.zeros((cases, elements + 1, 4))
+        jumps[..., 2] = -mesh.M / layout.EI
+        jumps[..., 3] = mesh.P / layout.EI
+
+        settlement = mean_greenfield(layout, mesh, count)
+        if layout.load_at_infinity.any():
+            moments = Moments(*(array[source] for array in self.moments))
+            far_load = layout.load_at_infinity
+            settlement += far_field_settlement(problem.compliance, far_load, mesh, moments)
+        load = mesh.nodal_loads(count).reshape(cases, -1)
+        under_load = [self.flexibility[kind] @ q for kind, q in zip(source, load, strict=True)]
+
+        right = np.zeros((cases, self.matrix.shape[1]))
+        right[:, states] = _as_state_rows(problem, mesh, jumps[..., None])[..., 0]
+        right[:, nodes] = -settlement.reshape(cases, -1) - under_load
+        return right
+
+
+def _continuity(problem: ContactProblem, mesh: Mesh, count: int) -> Array:
+    """Return the rows that carry the state over each element.
 
     At each edge, state − transfer × the state before − the effect of the reaction = the jump.
     """
@@ -94,17 +134,37 @@ def _continuity(problem: ContactProblem, mesh: Mesh, count: int) -> tuple[Array,
     by_state[:, element + 1, :, element] = -transfer.swapaxes(0, 1)
     by_reaction = np.zeros((cases, elements + 1, 4, elements, count))
     by_reaction[:, element + 1, :, element] = -(end_state / EI[..., None, None]).swapaxes(0, 1)
-    jumps = np.zeros((cases, elements + 1, 4))
-    jumps[..., 2] = -mesh.M / EI
-    jumps[..., 3] = mesh.P / EI
+    parts = [part.reshape(cases, elements + 1, 4, -1) for part in (by_state, by_reaction)]
+    return _as_state_rows(problem, mesh, np.concatenate(parts, axis=3))
 
-    blocks = [block.reshape(cases, elements + 1, 4, -1) for block in (by_state, by_reaction, jumps)]
-    rows = np.concatenate(blocks, axis=3)
+
+def _supports(problem: ContactProblem, mesh: Mesh) -> tuple[Array, Array, Array]:
+    """Return the supports' columns in the states' rows; and their rows, by state and by reaction.
+
+    A force R makes w‴ jump, and obeys R / k − w = 0. A couple makes w″ jump, and obeys w′ = 0.
+    """
+    layout, (cases, elements) = problem.layout, mesh.q.shape
+    edge = mesh.starting_at(layout.support_x, layout.position_tolerance)  # (case, support)
+    unknowns = 2 * edge.shape[1]
+    case, force = np.arange(cases)[:, None], np.arange(0, unknowns, 2)
+    couple = force + 1
+
+    on_beam = np.zeros((cases, elements + 1, 4, unknowns))
+    on_beam[case, edge, 3, force] = 1 / layout.EI
+    on_beam[case, edge, 2, couple] = -1 / layout.EI
+    by_state = np.zeros((cases, unknowns, 4 * elements))
+    by_state[case, force, 4 * edge] = by_state[case, couple, 4 * edge + 1] = -1
+    by_reaction = np.zeros((cases, unknowns, unknowns))
+    by_reaction[:, force, force] = layout.support_flexibility
+    return _as_state_rows(problem, mesh, on_beam), by_state, by_reaction
+
+
+def _as_state_rows(problem: ContactProblem, mesh: Mesh, rows: Array) -> Array:
+    """Scale equations (case, edge, order, column) in place, and list them: (case, row, column)."""
     rows *= _row_scales(problem, mesh)[..., None]
     # Free ends have no equations for w and w′: put those first and last, and slice them off.
     rows[:, -1, :2] = rows[:, -1, 2:]
-    rows = rows.reshape(cases, 4 * (elements + 1), -1)[:, 2:-2]
-    return rows[..., :-1], rows[..., -1]
+    return rows.reshape(len(rows), -1, rows.shape[-1])[:, 2:-2]
 
 
 def _row_scales(problem: ContactProblem, mesh: Mesh) -> Array:
@@ -116,25 +176,18 @@ def _row_scales(problem: ContactProblem, mesh: Mesh) -> Array:
     return np.asarray(length[..., None] ** _ORDER * rigidity)
 
 
-def _compatibility(
-    problem: ContactProblem, mesh: Mesh, count: int, load: Array
-) -> tuple[Array, Array, Array]:
-    """Return the rows of the gap, settlement − w: by state, by net reaction, and the right side."""
-    cases, elements = mesh.q.shape
+def _compatibility(problem: ContactProblem, mesh: Mesh, ground: Array) -> tuple[Array, Array]:
+    """Return the rows of the gap, settlement − w: by state and by net reaction."""
+    cases, elements, count = ground.shape[:3]
     nodes, element = elements * count, np.arange(elements)
     h, EI = mesh.lengths[..., None, None], problem.layout.EI[..., None, None]
-    reference, moments = _reference_element(count), Moments.of(mesh, count)
+    reference = _reference_element(count)
 
-    by_reaction = flexibility(problem.compliance, mesh, moments)
-    under_load = (by_reaction.reshape(cases, nodes, -1) @ load[..., None])[..., 0]
-    far_field = far_field_settlement(
-        problem.compliance, problem.layout.load_at_infinity, mesh, moments
-    )
-    right = -under_load - far_field.reshape(cases, -1)
+    by_reaction = ground.copy()
     by_reaction[:, element, :, element] -= (reference.mean_deflection * h**4 / EI).swapaxes(0, 1)
 
     mean_powers = reference.mean_powers * h**_ORDER
     mean_powers[mesh.is_point] = np.eye(count, 4)  # a point element matches w and w′ themselves
     by_state = np.zeros((cases, elements, count, elements, 4))
     by_state[:, element, :, element] = -mean_powers.swapaxes(0, 1)
-    return by_state.reshape(cases, nodes, -1), by_reaction.reshape(cases, nodes, -1), right
+    return by_state.reshape(cases, nodes, -1), by_reaction.reshape(cases, nodes, -1)

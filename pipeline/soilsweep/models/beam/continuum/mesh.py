@@ -8,7 +8,7 @@ from soilsweep.models.beam.continuum.problem import ContactProblem
 from soilsweep.models.beam.pieces import Pieces
 from soilsweep.numerics import legendre
 from soilsweep.numerics.peaks import pick
-from soilsweep.numerics.rows import Rows, count_below, partition
+from soilsweep.numerics.rows import Index, Rows, count_below, partition
 from soilsweep.parameters import Array, Mask
 
 _SMALLEST = 30  # position tolerances in an element, so that its edges never merge
@@ -32,6 +32,10 @@ class Mesh(Pieces):
         """Return the positions of `count` Gauss nodes in each element: (case, element, node)."""
         return self.edges[:, :-1, None] + self.lengths[..., None] * legendre.gauss(count)[0]
 
+    def starting_at(self, x: Array, tolerance: Array) -> Index:
+        """Return the first element that starts at each `x`."""
+        return count_below(self.middles, x - tolerance, strictly=True)
+
     def nodal_loads(self, count: int) -> Array:
         """Return the line load at those nodes."""
         t = self.lengths[..., None] * legendre.gauss(count)[0]
@@ -42,9 +46,7 @@ def edge_refinement(problem: ContactProblem, fraction: float | Array) -> Refinem
     """Return the ground's edges, with elements of a `fraction` of the length that matters there."""
     start, end = problem.layout.bearing_intervals
     length = np.tile(np.minimum(end - start, problem.bending_length), 2)
-    # Where the pressure is bounded, tiny elements would resolve only the error of the fit.
-    bounded = np.clip(problem.compliance.boundary_layer, fraction * length, length)
-    size = np.where(problem.compliance.singular_at_edges, fraction * length, bounded)
+    size = problem.singular_element(length, fraction)
     return RefinementPoints(x=problem.layout.bearing_edges, size=size)
 
 
@@ -53,8 +55,8 @@ def graded_mesh(problem: ContactProblem, refinements: list[RefinementPoints], le
     layout = problem.layout
     refined_x = np.hstack([points.x for points in refinements])
     refined_size = np.hstack([points.size for points in refinements])
-    breakpoint_size = np.broadcast_to(problem.peak_width / 2**level, layout.breakpoints.shape)
-    x = np.hstack([layout.breakpoints, refined_x])
+    breakpoint_size = np.broadcast_to(problem.peak_width / 2**level, problem.breakpoints.shape)
+    x = np.hstack([problem.breakpoints, refined_x])
     size = np.hstack([breakpoint_size, refined_size])
     # Smaller elements than the ground can resolve would only add noise.
     resolution = np.minimum(problem.compliance.cutoff_wavelength, problem.bending_length)
@@ -63,7 +65,7 @@ def graded_mesh(problem: ContactProblem, refinements: list[RefinementPoints], le
     edges = _graded_edges(problem, x, size, growth=1 + 2 / 1.7**level)
 
     load_x = np.where((layout.P != 0) | (layout.M != 0), layout.x, np.nan)
-    return _with_point_elements(problem, edges, np.hstack([load_x, refined_x]))
+    return _with_point_elements(problem, edges, np.hstack([load_x, layout.support_x, refined_x]))
 
 
 def _graded_edges(problem: ContactProblem, x: Array, size: Array, growth: float) -> Array:
@@ -75,6 +77,7 @@ def _graded_edges(problem: ContactProblem, x: Array, size: Array, growth: float)
     half = np.diff(fixed) / 2
     # One element is exact over a void.
     subdivided = layout.on_ground(fixed[:, :-1] + half) & (half > _SMALLEST * tolerance)
+    subdivided &= 2 * half > (1 + 1e-6) * np.minimum(smallest[:, :-1], smallest[:, 1:])
     half = np.where(subdivided, half, 0)
 
     edges = [fixed]
@@ -97,6 +100,8 @@ def _with_point_elements(problem: ContactProblem, edges: Array, x: Array) -> Mes
     x = np.where(np.isnan(x), np.nan, pick(edges, nearest_edge))
     # A repeated edge makes an element of no length. A NaN becomes padding at the end.
     edges = np.sort(np.hstack([edges, np.fmin(x, edges[:, -1:])]))
+    if layout.support_x.size:  # one at the right end needs an element that starts there
+        edges = np.hstack([edges, edges[:, -1:]])
 
     empty = np.diff(edges) == 0
     first_of_run = empty & ~np.pad(empty[:, :-1], ((0, 0), (1, 0)))

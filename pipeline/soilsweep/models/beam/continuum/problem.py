@@ -1,14 +1,16 @@
 """The contact problem of beams on continuous ground, and its characteristic lengths."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from soilsweep.models.beam.continuum.compliance import Compliance
+from soilsweep.models.beam.continuum.roughness import Roughness
 from soilsweep.models.beam.layout import Layout
+from soilsweep.models.movement import Greenfield
 from soilsweep.numerics.rows import Rows, bounds
-from soilsweep.parameters import Array
+from soilsweep.parameters import Array, Mask
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -39,11 +41,45 @@ class ContactProblem(Rows):
         return np.minimum(self.bending_length, 4 * window)
 
     @cached_property
+    def breakpoints(self) -> Array:
+        """Those of the loads, voids and supports. Not every kink of a survey needs an edge."""
+        return replace(self.layout, greenfield=Greenfield()).breakpoints
+
+    @cached_property
+    def roughness(self) -> Roughness:
+        """The steps and kinks of the greenfield settlement."""
+        return Roughness.of(self.layout, self.layout.greenfield.movements)
+
+    @cached_property
+    def unbounded_steps(self) -> Mask:
+        """Which of those are steps at which Q and the mean pressure are infinite."""
+        singular = self.compliance.singular_at_kinks & self.tension
+        return np.asarray((self.roughness.step != 0) & singular)
+
+    @cached_property
     def domain(self) -> tuple[Array, Array]:
         """Where the mesh ends. Settlement falls only as 1/x, so an infinite beam goes on far."""
         layout = self.layout
-        first, last = bounds(layout.breakpoints)
+        first, last = bounds(np.hstack([layout.breakpoints, *layout.greenfield.limits()]))
         size = np.maximum(np.maximum(self.bending_length, layout.width), last - first)
         stays_in_contact = self.tension | layout.load_at_infinity.any(axis=1, keepdims=True)
-        margin = size * np.where(stays_in_contact, 1e5, 30)
+        # Even without a weight, a support or a movement can bring it down again far away.
+        may_return = (layout.movement_size > 0) | bool(layout.support_x.size)
+        margin = size * np.where(stays_in_contact | may_return, 1e5, 30)
         return layout.truncated_ends(margin, self.tension)
+
+    def movement_force(self, x: Array) -> Array:
+        """Return the force that would undo the largest s at these `x` over one length scale."""
+        s = np.abs(self.layout.greenfield.settlement(x)).max(axis=1, keepdims=True)
+        return np.asarray(self.layout.EI * s * self.length_scale / self.bending_length**4)
+
+    def line_modulus(self, length: Array) -> Array:
+        """Return 1 / (λ c_beam) for waves of about this length, in kN/m."""
+        wavenumber = 4 / length
+        return 1 / (wavenumber * self.compliance.at(wavenumber))
+
+    def singular_element(self, length: Array, fraction: float | Array) -> Array:
+        """Return the size of the element at an edge or a step: a fraction of the `length` there."""
+        # Where the pressure is bounded, tiny elements would resolve only the error of the fit.
+        bounded = np.clip(self.compliance.boundary_layer, fraction * length, length)
+        return np.where(self.compliance.singular_at_edges, fraction * length, bounded)

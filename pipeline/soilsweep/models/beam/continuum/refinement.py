@@ -9,6 +9,7 @@ from soilsweep.models.beam.continuum.elements import GalerkinSolution
 from soilsweep.models.beam.continuum.error_estimate import compliance_error, discretization_error
 from soilsweep.models.beam.continuum.fixed_mesh import solve_on_mesh
 from soilsweep.models.beam.continuum.mesh import RefinementPoints, edge_refinement, graded_mesh
+from soilsweep.models.beam.continuum.movement_mesh import movement_refinement
 from soilsweep.models.beam.continuum.problem import ContactProblem
 from soilsweep.numerics.peaks import pick
 from soilsweep.numerics.rows import Index
@@ -20,7 +21,8 @@ _COARSE, _FINE = 6, 8  # nodes in an element
 # The element at an edge of the ground, as a fraction of the length that matters there.
 _EDGE_IN_CONTACT, _EDGE_LIFTED = 3e-4, 0.05
 _SEPARATION_TOLERANCE = 3e-4  # the error bound on an end of the contact, likewise
-_REMESHINGS = 8
+_CONTACT_TOLERANCE = 6e-3  # of the length in contact; the true error is a third of the bound
+_REMESHINGS, _MOST_SEPARATIONS = 8, 16
 
 
 def solve_to_tolerance(problem: ContactProblem) -> Iterator[tuple[Index, GalerkinSolution]]:
@@ -47,7 +49,9 @@ def solve_to_tolerance(problem: ContactProblem) -> Iterator[tuple[Index, Galerki
 
 def _solve_bonded(problem: ContactProblem, level: int) -> tuple[GalerkinSolution, GalerkinSolution]:
     """Return a coarse and a fine solution on one mesh."""
-    mesh = graded_mesh(problem, [edge_refinement(problem, _EDGE_IN_CONTACT / 20**level)], level)
+    fraction = _EDGE_IN_CONTACT / 20**level
+    movements = movement_refinement(problem, fraction, level)
+    mesh = graded_mesh(problem, [edge_refinement(problem, fraction), *movements], level)
     return solve_on_mesh(problem, mesh, _COARSE), solve_on_mesh(problem, mesh, _FINE)
 
 
@@ -55,7 +59,8 @@ def _solve_tensionless(
     problem: ContactProblem, level: int
 ) -> tuple[GalerkinSolution, GalerkinSolution]:
     """Return the same, after grading each mesh toward the separation points of the last."""
-    mesh = graded_mesh(problem, [edge_refinement(problem, _EDGE_LIFTED)], level)
+    movements = movement_refinement(problem, _EDGE_IN_CONTACT / 20**level, level)
+    mesh = graded_mesh(problem, [edge_refinement(problem, _EDGE_LIFTED), *movements], level)
     coarse = solve_on_mesh(problem, mesh, _COARSE)
     fraction = np.where(_edges_in_contact(coarse), _EDGE_IN_CONTACT / 20**level, _EDGE_LIFTED)
     edges = edge_refinement(problem, fraction)
@@ -65,15 +70,29 @@ def _solve_tensionless(
     points = _separation_points(coarse)
     located = np.zeros(len(tolerance), dtype=bool)
     for _ in range(_REMESHINGS):
-        mesh = graded_mesh(problem, [edges, points], level)
+        mesh = graded_mesh(problem, [edges, _unless_crowded(points), *movements], level)
         coarse = solve_on_mesh(problem, mesh, _COARSE, guess=coarse)
         new_points = _separation_points(coarse)
-        located |= ~(new_points.size > tolerance).any(axis=1)
+        allowed = np.maximum(tolerance, _shared_tolerance(coarse, new_points) / 3**level)
+        located |= ~(_unless_crowded(new_points).size > allowed).any(axis=1)
         if located.all():
             break
         # A finished case keeps its mesh, so that none depends on its neighbours.
         points = _select(located, points, new_points)
     return coarse, solve_on_mesh(problem, mesh, _FINE, guess=coarse)
+
+
+def _shared_tolerance(solution: GalerkinSolution, points: RefinementPoints) -> Array:
+    """Return the bound on each of many separation points, whose errors add up at random; else 0."""
+    count = np.isfinite(points.x).sum(axis=1, keepdims=True)
+    contact = np.minimum(solution.contact_length()[:, None], 5 * solution.problem.length_scale)
+    return np.where(count > 2, _CONTACT_TOLERANCE * contact / np.sqrt(count), 0)
+
+
+def _unless_crowded(points: RefinementPoints) -> RefinementPoints:
+    """Drop the points of a beam that rests on every ridge of a rough survey, whose mesh is fine."""
+    crowded = np.isfinite(points.x).sum(axis=1, keepdims=True) > _MOST_SEPARATIONS
+    return points.map(lambda array: np.where(crowded, np.nan, array))
 
 
 def _edges_in_contact(solution: GalerkinSolution) -> Mask:
