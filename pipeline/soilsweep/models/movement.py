@@ -10,7 +10,7 @@ from functools import reduce
 from typing import ClassVar
 
 import numpy as np
-from scipy.special import eval_hermitenorm, poch
+from scipy.special import poch
 
 from soilsweep.errors import ParameterError
 from soilsweep.geometry import Box, Footprint
@@ -66,7 +66,7 @@ class Movement(Load):
 
     def size(self) -> Array:
         """Return a typical magnitude of s: 0 only if the ground stays still."""
-        return np.abs(getattr(self, self.magnitudes[0]))
+        return np.asarray(np.abs(getattr(self, self.magnitudes[0])))
 
     def limits(self) -> list[Array]:
         """Return places beyond the outermost of which s is constant, or a mound's power law."""
@@ -99,8 +99,11 @@ class Trough(Movement):
 
     def settlement(self, x: Array, order: int = 0) -> Array:
         t = np.clip((x - self.x) / self.i, -40, 40)
-        factor = eval_hermitenorm(order, t) / (-self.i) ** order
-        return np.asarray(self.s * factor * np.exp(-t * t / 2))
+        lower: Array | float = 0.0
+        hermite: Array | float = 1.0
+        for n in range(order):
+            lower, hermite = hermite, t * hermite - n * lower
+        return np.asarray(self.s / (-self.i) ** order * hermite * np.exp(-0.5 * t * t))
 
     def breakpoints(self) -> list[Array]:
         return []
@@ -143,15 +146,15 @@ class Mound(Movement):
         is_polynomial = (self.power % 1 == 0) & (self.power <= 9)
         farthest = np.maximum(np.abs(start - self.x), np.abs(end - self.x))
         places = []
-        # Geometric grading toward the centre, by the logarithm of the distance.
+        # Geometric grading toward the centre: the distance is farthest × exp(−depth).
         depth = np.where(is_polynomial | (self.s == 0), np.nan, 0.0)
-        while (depth < 30).any():
+        while not np.isnan(depth).all():
             faded = np.exp(self.power * depth / 10)  # where s is small, longer steps will do
-            depth = depth + np.minimum(0.7, 2.5 * faded / self.power) / fineness
+            depth = depth + np.minimum(1, 2.5 * faded / self.power) / fineness
             depth = np.where(depth < 18, depth, np.nan)
             distance = farthest * np.exp(-depth)
             places += [self.x - distance, self.x + distance]
-            depth = np.where(self.power * depth < 14 + 4 * fineness, depth, np.nan)
+            depth = np.where(self.power * depth < 9 + 5 * fineness, depth, np.nan)
         return places
 
 

@@ -1,7 +1,8 @@
-"""Stacks of dense linear systems: LU solves, error estimates and iterative refinement."""
+"""Stacks of dense linear systems, and sparse ones: LU solves, error estimates and refinement."""
 
 import numpy as np
 
+from soilsweep.numerics.rows import Index
 from soilsweep.parameters import Array
 
 
@@ -36,6 +37,24 @@ def iterative_refinement(matrix: Array, solution: Array, right: Array) -> tuple[
     responses = solve_stack(matrix, np.stack([residual, perturbation], axis=-1))
     correction, error = responses[..., 0], responses[..., 1]
     return solution + correction, error
+
+
+def solve_sparse(values: Array, rows: Index, columns: Index, right: Array) -> Array:
+    """Return one system's refined solution and its error, as two rows. NaN if it is singular."""
+    from scipy.sparse import csc_array
+    from scipy.sparse.linalg import splu
+
+    matrix = csc_array((values, (rows, columns)), shape=(len(right), len(right)))
+    try:
+        factors = splu(matrix, permc_spec="NATURAL")
+    except RuntimeError:
+        return np.full((2, len(right)), np.nan)
+    solution = factors.solve(right)
+    solution += factors.solve(right - matrix @ solution)
+    rounding = 4 * np.finfo(float).eps * (abs(matrix) @ np.abs(solution) + np.abs(right))
+    residual = np.abs(right - matrix @ solution)
+    error = factors.solve(np.maximum(rounding, residual) * _irregular_vector(len(right)))
+    return np.stack([solution, error])
 
 
 def _residual_and_rounding(matrix: Array, solution: Array, right: Array) -> tuple[Array, Array]:

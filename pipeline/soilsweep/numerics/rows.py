@@ -37,6 +37,11 @@ def bounds(array: Array) -> tuple[Array, Array]:
 def count_below(edges: Array, x: Array, *, strictly: bool = False) -> Index:
     """Return how many of each case's `edges` are ≤ each of its `x`; or <, if `strictly`."""
     count = np.zeros(np.broadcast_shapes((len(edges), 1), x.shape), dtype=np.intp)
+    if edges.shape[1] > 8 * len(edges) + 8 and count.ndim == 2:  # few cases with many edges
+        x = np.broadcast_to(x, count.shape)
+        for row, ordered, places in zip(count, np.sort(edges), x, strict=True):
+            row[:] = np.searchsorted(ordered, places, side="left" if strictly else "right")
+        return np.where(np.isnan(x), 0, count)
     for edge in edges.T:
         if strictly:
             count += edge[:, None] < x

@@ -69,13 +69,16 @@ def check_supports(beam: BeamParameters) -> None:
 
 
 def check_mounds(beam: BeamParameters, ground: Ground, loads: Sequence[Load]) -> None:
-    """Refuse a mound under a beam that is infinite in every case, on continuous ground."""
-    if isinstance(ground, LocalGround) or np.isfinite(beam.length).any():
+    """Refuse a mound that has no meaning under a beam that is infinite in every case."""
+    if np.isfinite(beam.length).any():
         return
-    for load in loads:
-        if isinstance(load, Mound):
+    for mound in (load for load in loads if isinstance(load, Mound)):
+        if not isinstance(ground, LocalGround):
             message = "a mound grows without bound, so on this ground the beam needs a length"
-            raise ParameterError(load, None, message)
+            raise ParameterError(mound, None, message)
+        if (mound.power > 2).all():
+            message = "above 2, the moment in an infinite beam grows without bound: give a length"
+            raise ParameterError(mound, "power", message)
 
 
 def check_stations(beam: BeamParameters, x: Array) -> None:

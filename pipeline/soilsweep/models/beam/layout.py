@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from soilsweep.models.base import Load
 from soilsweep.models.beam.parts import BeamParameters, BeamProblem, LineLoad, MomentLoad, PointLoad
 from soilsweep.models.beam.stability import status_of
-from soilsweep.models.movement import Greenfield
+from soilsweep.models.movement import Greenfield, Step
 from soilsweep.numerics.rows import Rows, bounds, total, within
 from soilsweep.parameters import Array, Mask
 from soilsweep.status import Statuses
@@ -137,6 +137,28 @@ class Layout(Rows):
         return x[:, np.isfinite(x).any(axis=0)]
 
     @cached_property
+    def steps(self) -> Array:
+        """The jump in s at each of `movement_breakpoints`."""
+        x = self.movement_breakpoints
+        jumps = [
+            np.where(np.abs(x - each.x) <= self.position_tolerance, each.s, 0)
+            for each in self.greenfield.movements
+            if isinstance(each, Step)
+        ]
+        return sum(jumps, np.zeros_like(x))
+
+    def highest_ground(self, x: Array) -> Array:
+        """Return s at each `x`. At a step that is its higher side, if that has ground."""
+        if not self.steps.any():
+            return self.greenfield.settlement(x)
+        beside = 2 * self.position_tolerance
+        sides = np.stack([x - beside, x + beside])
+        s = np.where(
+            [self.on_ground(side) for side in sides], self.greenfield.settlement(sides), np.nan
+        )
+        return np.asarray(np.nan_to_num(np.fmin(*s)))
+
+    @cached_property
     def _void_edges(self) -> tuple[Array, Array]:
         """The starts and the ends of the voids; inf for a void of no length."""
         has_length = self.void_end > self.void_start
@@ -154,6 +176,8 @@ class Layout(Rows):
     def position_tolerance(self) -> Array:
         """The distance within which two positions are the same, as a column."""
         farthest = np.maximum(bounds(np.abs(self.breakpoints))[1], 0)
+        if self.greenfield:  # whose two sides must differ, even at x = 0
+            farthest = np.maximum(farthest, self.width)
         extent = np.where(np.isfinite(self.half_length), self.half_length, farthest)
         return RELATIVE_POSITION_TOLERANCE * extent
 
@@ -185,6 +209,11 @@ class Layout(Rows):
         """Return whether the beam has ground under it at each `x`."""
         start, end = self.bearing_intervals
         return within(x, start - self.position_tolerance, end + self.position_tolerance)
+
+    def inside_ground(self, x: Array) -> Mask:
+        """Return whether the beam has ground under it on both sides of each `x`."""
+        beside = 3 * self.position_tolerance
+        return self.on_ground(x - beside) & self.on_ground(x + beside)
 
     def distance_from_breakpoints(self, x: Array) -> Array:
         """Return how far each `x` is from the nearest breakpoint; 0 if there is none."""

@@ -80,6 +80,16 @@ class Pieces(Rows):
         """Return the piece just right of each `x`, or just `left`, past edges within tolerance."""
         return self.containing(x - tolerance if left else x + tolerance, left=left)
 
+    def nodes_at(self, x: Array, tolerance: Array) -> Index:
+        """Return which of the edges each `x` is."""
+        return count_below(self.edges[:, :-1], x - tolerance, strictly=True)
+
+    def sum_at_nodes(self, values: Array, node: Index) -> Array:
+        """Return the sum at each edge of the `values` (case, value) that belong to its `node`."""
+        summed = np.zeros_like(self.edges)
+        np.add.at(summed, (np.arange(len(node))[:, None], node), values)
+        return summed
+
     def cumulative_load(self, piece: Index, x: Array) -> Array:
         """Return the sum of the loads up to `x` in `piece`."""
         h = self.lengths

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from soilsweep.models.beam.deformation import best_line, deflection_ratios
+from soilsweep.models.beam.far_field import FarField
 from soilsweep.models.beam.layout import Layout
 from soilsweep.models.beam.solution import (
     DEFLECTION,
@@ -29,39 +30,27 @@ def postprocess(solution: BeamSolution, x: Array, tension: bool) -> Results:
     """Return the fields at the stations `x`, the numbers for each case, and the true peaks."""
     layout = solution.layout
     finite = np.isfinite(layout.half_length)
-    ends = solution.pieces.edges[:, [0, -1]]
-    end_w, end_slope = solution.at(ends, (0, 1))  # (case, 2)
     fields = solution.at_stations(x)
     window = solution.window(tension)
     ranges = solution.ranges(window)
     # Windows can miss the mean over the contact: if they are long, or the contact is fragmented.
     mean_reaction = solution.mean_reaction(tension)
     ranges = ranges.including(PRESSURE, mean_reaction, ranges.peak_x[PRESSURE][:, None])
-    s_at_ends = layout.greenfield.settlement(ends)
-    w_at_infinity = np.where(finite, np.nan, solution.settlement_at_infinity() + s_at_ends)
+    far = FarField.of(solution, ranges, tension)
+    far.extend(fields, x)
+    ranges = far.included_in(ranges)
 
     values = {"averaging": window[:, 0]}
     if tension:
         values["edge_pulls"] = solution.edge_pulls().astype(float)
     else:
-        values["edge_pulls"] = np.zeros(len(ends))
-        # Past its last contact a weightless infinite beam rises in a straight line.
-        rising = ~finite & (layout.load_at_infinity == 0) & (end_w < s_at_ends)
-        # Beyond a clamp it may stay level, above ground that has settled.
-        steepest = np.maximum(ranges.greatest[SLOPE], -ranges.least[SLOPE])[:, None]
-        level = np.abs(end_slope) <= 1e-9 * steepest + 1e-12 * layout.movement_size / np.diff(ends)
-        w_at_infinity = np.where(rising, np.where(level, end_w, -np.inf), w_at_infinity)
-        far_slope = np.where(rising & ~level, end_slope, 0)
-        fields[DEFLECTION] += far_slope[:, :1] * np.minimum(x - ends[:, :1], 0)
-        fields[DEFLECTION] += far_slope[:, 1:] * np.maximum(x - ends[:, 1:], 0)
-        unbounded_contact = (~finite & ~rising).any(axis=1)
+        values["edge_pulls"] = np.zeros(len(window))
+        unbounded_contact = far.on_ground.any(axis=1)
         values["contact_length"] = np.where(unbounded_contact, np.inf, solution.contact_length())
         fields[PRESSURE] = np.maximum(fields[PRESSURE], 0)
         ranges.least[PRESSURE] = np.maximum(ranges.least[PRESSURE], 0)
 
-    infinities = np.broadcast_to([-np.inf, np.inf], ends.shape)
-    ranges = ranges.including(DEFLECTION, w_at_infinity, infinities)
-    tilt = (np.diff(end_w) / (2 * layout.half_length))[:, 0]
+    tilt = (np.diff(far.w) / (2 * layout.half_length))[:, 0]
     values["distortion"] = np.maximum(ranges.greatest[SLOPE] - tilt, tilt - ranges.least[SLOPE])
     best_slope, differential = best_line(solution)
     values["tilt"] = np.where(finite[:, 0], np.abs(best_slope), 0)

@@ -21,7 +21,7 @@ STATE_ROWS = range(4)  # the state vector w, w′, w″, w‴
 REACTION_ROW = 6
 FIELDS = ("w", "slope", "M", "Q", "p")
 FIELD_ROWS = (*STATE_ROWS, REACTION_ROW)
-DEFLECTION, SLOPE, PRESSURE = 0, 1, 4  # in FIELDS
+DEFLECTION, SLOPE, BENDING_MOMENT, SHEAR_FORCE, PRESSURE = range(5)  # in FIELDS
 
 WINDOW_RATIO = 0.25  # of the width, the bending length or the contact, whichever is least
 
@@ -136,18 +136,37 @@ def field_factors(layout: Layout) -> Array:
     return np.stack([one, one, -layout.EI, -layout.EI, layout.EI / layout.width])
 
 
+def natural_deflection(layout: Layout, bending_length: Array) -> Array:
+    """Return the size of w that rounding follows, where supports or a movement let terms cancel."""
+    if not layout.support_x.size:
+        return layout.movement_size
+    length = np.minimum(bending_length, 2 * layout.half_length)
+    return np.asarray(layout.movement_size + layout.force_scale(length) * length**3 / layout.EI)
+
+
 def relative_error(error: Array, state: Array, layout: Layout, bending_length: Array) -> Array:
-    """Return max |error| / max |state| as (order, case, 1). Both are (order, case, x).
+    """Return max |error| / max |state| as (order, case, 1). Both are (order, case, x)."""
+    peaks = np.stack([bounds(np.abs(derivative))[1] for derivative in state])
+    # NumPy reduces short rows slowly, and long columns fast.
+    largest = np.abs(error.transpose(0, 2, 1).copy()).max(axis=1)[..., None]
+    return np.where(largest == 0, 0, largest / error_scale(peaks, layout, bending_length))
+
+
+def error_scale(peaks: Array, layout: Layout, bending_length: Array) -> Array:
+    """Return the sizes against which errors count, given the `peaks` of w … w‴ (order, case, 1).
 
     A field that all but vanishes, as M does under a uniform load, is measured against a thousandth
     of its natural size.
     """
     length = np.minimum(bending_length, 2 * layout.half_length)
     shear = layout.force_scale(length) / layout.EI
-    peaks = np.stack([bounds(np.abs(derivative))[1] for derivative in state])
     w, slope = peaks[:2]
+    if layout.greenfield:  # ground that settles evenly bends nothing
+        size = np.maximum(layout.movement_size, np.where(layout.movement_size > 0, w, 0))
+        shear = shear + 1e-4 * size * length / bending_length**4
+        w = np.maximum(w, 1e-4 * size)
+    if layout.support_x.size:  # a load on a rigid support moves nothing
+        slope = np.maximum(slope, 1e-3 * shear * length**2)
+        w = np.maximum(w, slope * length)
     natural = np.stack([100 * slope * length, w / bending_length, shear * length, shear])
-    scale = np.maximum(peaks, 1e-3 * natural)
-    # NumPy reduces short rows slowly, and long columns fast.
-    largest = np.abs(error.transpose(0, 2, 1).copy()).max(axis=1)[..., None]
-    return np.where(largest == 0, 0, largest / scale)
+    return np.maximum(peaks, 1e-3 * natural)

@@ -15,7 +15,7 @@ from soilsweep.models.beam.results import postprocess
 from soilsweep.models.beam.solution import FIELDS, BeamSolution
 from soilsweep.models.beam.springs.exact import ExactSolution
 from soilsweep.models.beam.springs.solver import solve_on_springs
-from soilsweep.models.movement import Survey
+from soilsweep.models.movement import Mound, Movement, Survey
 from soilsweep.numerics.cases import Region, tiles, within
 from soilsweep.numerics.piecewise import Range
 from soilsweep.numerics.rows import Index
@@ -84,14 +84,21 @@ def solutions(problem: BeamProblem, status: Statuses) -> Iterator[tuple[Index, B
             yield cases[rows], solution
 
 
+def pieces_of(movement: Movement) -> int:
+    """Return about how many pieces a movement adds to a beam on local ground."""
+    if isinstance(movement, Survey):
+        return len(movement.readings["x"])
+    return 16 if isinstance(movement, Mound) and (movement.power % 1).any() else 2
+
+
 def _batches(problem: BeamProblem) -> Iterator[Region]:
     """Return boxes of cases that are small enough to solve together."""
     shape = problem.shape
     if isinstance(problem.ground, LocalGround):
         beam = cast(BeamParameters, problem.model)
         pieces = 3 + 2 * (len(beam.voids) + len(problem.loads)) + len(beam.supports)
-        pieces += sum(len(each.readings["x"]) for each in problem.loads if isinstance(each, Survey))
-        return tiles(shape, min(2048, max(1, 100_000 // pieces**2)))
+        pieces += sum(pieces_of(each) for each in problem.loads if isinstance(each, Movement))
+        return tiles(shape, min(2048, max(8, 100_000 // pieces**2)))
     # Fitting the compliance is costly, so cases with the same ground stay together.
     ground_shape = problem.ground.shape
     return tiles(shape, 32, costly=(1,) * (len(shape) - len(ground_shape)) + ground_shape)

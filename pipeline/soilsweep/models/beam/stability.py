@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from soilsweep.models.movement import Mound
 from soilsweep.numerics.rows import bounds
 from soilsweep.parameters import Array, Mask
 from soilsweep.status import Status, Statuses, first_failure, flag
@@ -19,6 +20,7 @@ def status_of(layout: "Layout", tension: bool) -> Statuses:
     status = first_failure(
         flag(_impossible(layout), Status.IMPOSSIBLE_GEOMETRY),
         flag(no_ground & ~held, Status.NO_SUPPORT),
+        flag(_bent_without_bound(layout), Status.UNBOUNDED_SETTLEMENT),
     )
     if tension:
         return status
@@ -41,6 +43,17 @@ def held_by_supports(layout: "Layout") -> Mask:
     return np.asarray(layout.clamped.any(axis=1) | (last - first > layout.position_tolerance)[:, 0])
 
 
+def turning_about_pivot(layout: "Layout") -> Array:
+    """Return the loads' moment about the first support, as a column; 0 if it is only rounding."""
+    force, moment = layout.resultant
+    turning, lever = moment - force * layout.support_x[:, :1], _lever(layout)
+    return np.where(np.abs(turning) > 1e-12 * layout.force_scale(lever) * lever, turning, 0)
+
+
+def _lever(layout: "Layout") -> Array:
+    return np.where(np.isfinite(layout.half_length), layout.half_length, 1)
+
+
 def _impossible(layout: "Layout") -> Mask:
     tolerance = layout.position_tolerance
     positions = np.hstack([layout.x, layout.line_start, layout.line_end, layout.support_x])
@@ -53,19 +66,26 @@ def _impossible(layout: "Layout") -> Mask:
     return np.asarray(off_beam | reversed_line | undefined_gradient | coincident)
 
 
+def _bent_without_bound(layout: "Layout") -> Mask:
+    """Return whether an infinite beam lies on a mound whose curvature grows with the distance."""
+    steep = np.zeros(layout.EI.shape, dtype=bool)
+    for each in layout.greenfield.movements:
+        if isinstance(each, Mound):
+            steep |= (each.power > 2) & (each.s != 0)
+    return np.asarray(steep & np.isinf(layout.half_length))[:, 0]
+
+
 def _balanced(layout: "Layout") -> Mask:
     """Return whether pressure can hold the loads in equilibrium, alone or with one pivot."""
-    force, moment = layout.resultant
-    length: Array = np.where(np.isfinite(layout.half_length), layout.half_length, 1)
-    rounding = 1e-12 * layout.force_scale(length)
     start, end = layout.bearing_intervals
     first = np.fmin.reduce(start, axis=1, keepdims=True) + layout.position_tolerance
     last = np.fmax.reduce(end, axis=1, keepdims=True) - layout.position_tolerance
     if layout.support_x.size:
-        pivot = layout.support_x[:, :1]
-        turning = moment - force * pivot
-        held_on_right = (last > pivot) | (turning < -rounding * length)
-        held_on_left = (first < pivot) | (turning > rounding * length)
+        pivot, turning = layout.support_x[:, :1], turning_about_pivot(layout)
+        held_on_right = (last > pivot) | (turning < 0)
+        held_on_left = (first < pivot) | (turning > 0)
         return np.asarray(held_on_right & held_on_left)[:, 0]
+    force, moment = layout.resultant
     eccentricity = moment / force
+    rounding = 1e-12 * layout.force_scale(_lever(layout))
     return np.asarray((force > rounding) & (eccentricity > first) & (eccentricity < last))[:, 0]

@@ -1,15 +1,16 @@
 """The contact under a given deflection: an obstacle problem, by active-set elimination.
 
 The surface v lies at or below the beam, its pressure k (v − ℓ² v″) is not negative, and one of the
-two holds with equality. Springs alone are in contact wherever w ≥ 0. A shear layer also separates
+two holds with equality. Springs alone are in contact wherever u ≥ 0. A shear layer also separates
 where the beam hogs sharply, along tangents, which a safeguarded Newton's method then locates.
+The surface v and the beam u = w − s are both measured from the greenfield settlement s.
 """
 
 import numpy as np
 
 from soilsweep.models.beam.springs.contact import Contact, FreeSpan
 from soilsweep.models.beam.springs.exact import ExactSolution
-from soilsweep.models.beam.springs.samples import Samples
+from soilsweep.models.beam.springs.samples import Samples, response_at
 from soilsweep.numerics.peaks import pick
 from soilsweep.numerics.rows import Index, interleaved, true_columns
 from soilsweep.parameters import Array, Mask
@@ -56,7 +57,7 @@ def _eliminate_tension(samples: Samples) -> Mask:
 
 def _in_tension(samples: Samples, candidates: Index, case: Index) -> Mask:
     """Return which `candidates` of the flattened samples must pull the layer to stay in contact."""
-    x, w = samples.x, samples.w
+    x, u = samples.x, samples.u
     # Pair i is the candidates i and i + 1. The appended False serves past either end.
     left, right = candidates[:-1], candidates[1:]
     same_layer = (np.diff(case) == 0) & (samples.layer_start[left] == samples.layer_start[right])
@@ -75,12 +76,13 @@ def _in_tension(samples: Samples, candidates: Index, case: Index) -> Mask:
         two_sided = same_layer[pair]
         far_x = np.where(two_sided, x[neighbour], cut[here])
         near, far = FreeSpan(np.abs(far_x - x[here]) / decay_length, two_sided).stiffness()
-        if_free = near * w[here] + far * w[neighbour]
-        if_conforming = -side * decay_length * samples.slope[here]
+        if_free = near * u[here] + far * u[neighbour]
+        slope = samples.right_slope if side > 0 else samples.left_slope
+        if_conforming = -side * decay_length * slope[here]
         force += np.where(conforming[pair], if_conforming, if_free)
 
     tensile = np.zeros(len(candidates), dtype=bool)
-    tensile[ends] = force < -1e-14 * np.abs(w[here])
+    tensile[ends] = force < -1e-14 * np.abs(u[here])
     return tensile
 
 
@@ -106,6 +108,13 @@ def _bracket_ends(samples: Samples, active: Mask) -> tuple[Array, Array, Array]:
     # An end may have to retreat past several samples, but not out of the compressive zone.
     inner = np.where(movable, _end_of_run(compressive, end, -outward), end)
     outer = np.where(movable, end + outward, end)
+    if samples.corner.any():
+        # Nor may it pass a corner, where the force jumps, or go down a step.
+        index = np.arange(x.shape[1])
+        before = np.maximum.accumulate(np.where(samples.corner, index, 0), axis=1)
+        after = np.minimum.accumulate(np.where(samples.corner, index, index[-1])[:, ::-1], axis=1)
+        inner = np.clip(inner, pick(before, end), pick(after[:, ::-1], end))
+        outer = np.where(pick(samples.corner, end) & pick(samples.below_step, outer), end, outer)
     return np.where(exists, pick(x, end), np.nan), pick(x, inner), pick(x, outer)
 
 
@@ -128,20 +137,21 @@ def _separation_points(
 ) -> Array:
     """Move each end `x`, within its bracket, to where the free surface leaves tangentially.
 
-    There the concentrated force vanishes. On springs alone that is where w = 0.
+    There the concentrated force vanishes. On springs alone that is where u = 0.
     """
     ell = solution.foundation.decay_length
     outward = np.tile([-1, 1], x.shape[1] // 2)
     cut = contact.ends + outward * contact.span_length * ell
     pending = ~np.isnan(x) & (inner != outer)
+    middle = (inner + outer) / 2
     for iteration in range(_NEWTON_STEPS):
-        w, slope, curvature = solution.at(x, range(3))
+        u, slope, curvature = response_at(solution, x, np.sign(middle - x))
         far_x = np.where(contact.two_sided, x[:, contact.opposite], cut)
         near, far = FreeSpan(np.abs(far_x - x) / ell, contact.two_sided).stiffness()
-        span_force = near * w + far * np.nan_to_num(w[:, contact.opposite])
+        span_force = near * u + far * np.nan_to_num(u[:, contact.opposite])
         force = span_force + ell * outward * slope
         # Its derivative, as the end moves outward.
-        rate = ell * curvature + near * outward * slope - (w - near * span_force) / ell
+        rate = ell * curvature + near * outward * slope - (u - near * span_force) / ell
 
         inner = np.where(force > 0, x, inner)
         outer = np.where(force > 0, outer, x)

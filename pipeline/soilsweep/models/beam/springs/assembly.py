@@ -1,9 +1,10 @@
 """The linear problem for a given contact: matching conditions fix four constants a piece.
 
-At each node between pieces w and w′ are continuous, w″ jumps by −M / EI, and the shear w‴ − g w′
-jumps by P / EI. A free end has only the last two conditions.
+At each node between pieces w and w′ are continuous, w″ jumps by −M / EI, and the shear
+w‴ − g (w − s)′ jumps by P / EI. A free end has only the last two conditions.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,21 +13,25 @@ from soilsweep.models.beam.layout import Layout
 from soilsweep.models.beam.pieces import Pieces
 from soilsweep.models.beam.solution import STATE_ROWS, relative_error
 from soilsweep.models.beam.springs import basis
+from soilsweep.models.beam.springs.conditions import MOMENT, SHEAR, Conditions, Couplings
 from soilsweep.models.beam.springs.contact import Contact
 from soilsweep.models.beam.springs.exact import ExactSolution
 from soilsweep.models.beam.springs.foundation import Foundation
-from soilsweep.numerics.linear import iterative_refinement, solve_with_error
-from soilsweep.numerics.rows import Index, count_below, partition, within
-from soilsweep.parameters import Array
+from soilsweep.models.beam.springs.moving import MovingSolution
+from soilsweep.models.beam.springs.particular import Particular
+from soilsweep.models.beam.springs.supports import reactions_of, with_supports
+from soilsweep.numerics.rows import Index, partition, within
+from soilsweep.parameters import Array, Mask
 
-_NEGLIGIBLE_ERROR = 1e-12  # not worth a second solve
+# Errors that are not worth a second solve, on ground that is still and on ground that moves.
+_NEGLIGIBLE_ERROR, _NEGLIGIBLE_IF_MOVING = 1e-12, 1e-8
 # The terms of a piece's solution: four homogeneous ones, and the particular one.
 _HOMOGENEOUS, _PARTICULAR = slice(4), 4
 
 
 def solve_with_contact(layout: Layout, foundation: Foundation, contact: Contact) -> ExactSolution:
     """Solve beams that are bonded to the ground over `contact`, and free elsewhere."""
-    positions = np.hstack([layout.breakpoints, contact.ends])
+    positions = np.hstack([layout.breakpoints, foundation.knots, contact.ends])
     edges = partition(
         positions, foundation.left_end, foundation.right_end, layout.position_tolerance
     )
@@ -38,28 +43,60 @@ def solve_with_contact(layout: Layout, foundation: Foundation, contact: Contact)
     q, gradient = pieces.q / layout.EI, pieces.gradient / layout.EI
     known = np.stack([edges[:, :-1], edges[:, 1:], g, kappa, q, gradient], axis=-1)
 
-    states = _end_states(form, known)
-    matrix, right = _matching_conditions(layout, foundation, pieces, states, g)
-    _add_free_spans(matrix, right, foundation, contact, pieces, states)
-    matrix, right = _with_free_ends(matrix, right)
-
-    constants, rounding = solve_with_error(matrix, right)
-    error = _state_error(layout, foundation, states, constants, rounding)
-    inexact = error > _NEGLIGIBLE_ERROR
-    if inexact.any():
-        constants[inexact], rounding[inexact] = iterative_refinement(
-            matrix[inexact], constants[inexact], right[inexact]
+    states, s = _end_states(form, known), None
+    if layout.greenfield:
+        particular = Particular.of(layout, pieces, g, kappa)
+        piece, x = np.arange(form.size), known.reshape(-1, 6).T[:2]
+        states[:, _PARTICULAR] += particular.derivatives(piece, x, STATE_ROWS).reshape(
+            4, 2, *g.shape
         )
-        error = _state_error(layout, foundation, states, constants, rounding)
-    return ExactSolution(
-        layout=layout,
-        pieces=pieces,
-        error=error,
-        foundation=foundation,
-        contact=contact,
-        form=form,
-        coefficients=np.concatenate([known, constants.reshape(*form.shape, 4)], axis=-1),
+        s = particular.settlement(piece, x, (0, 1)).reshape(2, 2, *g.shape)
+    free = _matching_conditions(layout, foundation, pieces, states, g, s)
+    _add_free_spans(free, layout, foundation, contact, pieces, states)
+    if layout.greenfield:
+        _add_far_curvature(free, layout, foundation, contact)
+
+    length, reactions = foundation.bending_length, np.zeros_like(layout.support_x)
+    if reactions.size:
+        node = pieces.nodes_at(layout.support_x, layout.position_tolerance)
+        held = with_supports(free, layout, pieces, node, states, length)
+        constants, error = _solve(held, layout, foundation, states)
+        forces = free.shear_residual(constants) * layout.EI / length**3
+        reactions = reactions_of(layout, pieces, node, forces)
+        pieces = replace(pieces, P=pieces.P - pieces.sum_at_nodes(reactions, node))
+    else:
+        constants, error = _solve(free, layout, foundation, states)
+
+    solved: dict[str, Any] = {
+        "layout": layout,
+        "pieces": pieces,
+        "error": error,
+        "foundation": foundation,
+        "contact": contact,
+        "form": form,
+        "coefficients": np.concatenate([known, constants], axis=-1),
+        "reactions": reactions,
+    }
+    return (
+        MovingSolution(**solved, particular=particular)
+        if layout.greenfield
+        else ExactSolution(**solved)
     )
+
+
+def _solve(
+    conditions: Conditions, layout: Layout, foundation: Foundation, states: Array
+) -> tuple[Array, Array]:
+    """Return the constants (case, piece, constant), and the error that rounding causes."""
+    constants, rounding = conditions.solve()
+    error = _state_error(layout, foundation, states, constants, rounding)
+    inexact = error > np.where(
+        layout.movement_size[:, 0] > 0, _NEGLIGIBLE_IF_MOVING, _NEGLIGIBLE_ERROR
+    )
+    if inexact.any():
+        conditions.refine(constants, rounding, inexact)
+        error = _state_error(layout, foundation, states, constants, rounding)
+    return constants.reshape(len(constants), -1, 4), error
 
 
 def _end_states(form: Index, known: Array) -> Array:
@@ -78,40 +115,49 @@ def _end_states(form: Index, known: Array) -> Array:
 
 
 def _matching_conditions(
-    layout: Layout, foundation: Foundation, pieces: Pieces, states: Array, g: Array
-) -> tuple[Array, Array]:
-    """Return the matrix (case, node, order, piece, constant) and its right side.
+    layout: Layout, foundation: Foundation, pieces: Pieces, states: Array, g: Array, s: Array | None
+) -> Conditions:
+    """Return the conditions without supports. `s` holds s and s′ as (order, side, case, piece).
 
     The shear is that of the beam and the layer together, so a cut layer puts its force on the
     beam. At a smooth edge it is the beam's alone.
     """
-    cases, count = g.shape
     length = foundation.bending_length
+    g_at_ends = g
     if foundation.smooth_edges:
         edges = pieces.edges
         at_beam_end = np.stack([edges[:, :-1] == edges[:, :1], edges[:, 1:] == edges[:, -1:]])
-        g = np.where(at_beam_end, g, 0)
+        g_at_ends = np.where(at_beam_end | _layer_goes_on(pieces, g), g, 0)
     matched = states.copy()
-    matched[3] -= g * states[1]
+    matched[SHEAR] -= g_at_ends * states[1]
+    if s is not None:
+        matched[SHEAR, _PARTICULAR] += g_at_ends * s[1]
+        # A layer that follows a step puts a couple on the beam.
+        matched[MOMENT, _PARTICULAR] += np.where(_layer_goes_on(pieces, g), g * s[0], 0)
     row_scale = length ** np.arange(4)  # rows of like size make for good pivots
     matched *= row_scale.T[:, None, None, :, None]
-    at_start, at_end = matched.transpose(2, 4, 3, 0, 1)  # (piece, case, order, term)
+    at_start, at_end = matched.transpose(2, 3, 4, 0, 1)  # (case, piece, order, term)
 
-    matrix = np.zeros((cases, count + 1, 4, count, 4))
-    right = np.zeros((cases, count + 1, 4))
-    right[..., 2] = -pieces.M * (length**2 / layout.EI)
-    right[..., 3] = pieces.P * (length**3 / layout.EI)
-    for j in range(count):
-        matrix[:, j, :, j] = at_start[j, ..., _HOMOGENEOUS]
-        matrix[:, j + 1, :, j] = -at_end[j, ..., _HOMOGENEOUS]
-        right[:, j] -= at_start[j, ..., _PARTICULAR]
-        right[:, j + 1] += at_end[j, ..., _PARTICULAR]
-    return matrix, right
+    right = np.zeros((*pieces.edges.shape, 4))
+    right[..., MOMENT] = -pieces.M * (length**2 / layout.EI)
+    right[..., SHEAR] = pieces.P * (length**3 / layout.EI)
+    right[:, :-1] -= at_start[..., _PARTICULAR]
+    right[:, 1:] += at_end[..., _PARTICULAR]
+    return Conditions(
+        at_start=at_start[..., _HOMOGENEOUS], at_end=-at_end[..., _HOMOGENEOUS], right=right
+    )
+
+
+def _layer_goes_on(pieces: Pieces, g: Array) -> Mask:
+    """Return whether the beam touches a shear layer on both sides of each (side, case, piece)."""
+    touches = (g > 0) & (pieces.lengths > 0)
+    at_nodes = np.pad(touches[:, :-1] & touches[:, 1:], ((0, 0), (1, 1)))
+    return np.stack([at_nodes[:, :-1], at_nodes[:, 1:]])
 
 
 def _add_free_spans(
-    matrix: Array,
-    right: Array,
+    conditions: Conditions,
+    layout: Layout,
     foundation: Foundation,
     contact: Contact,
     pieces: Pieces,
@@ -121,30 +167,31 @@ def _add_free_spans(
     case, end = np.nonzero((contact.span_length > 0) & (foundation.g > 0))
     if not len(case):
         return
-    starts = pieces.edges[:, :-1]
-    node = count_below(starts, contact.ends - contact.position_tolerance, strictly=True)
+    node = pieces.nodes_at(contact.ends, layout.position_tolerance)
+    s = layout.highest_ground(contact.ends)
     scale = np.sqrt(foundation.g * foundation.kappa) * foundation.bending_length**3
     near, far = contact.spans.stiffness()
-    shear_row: Any = (case, node[case, end], 3)
     for stiffness, source in ((near, end), (far, contact.opposite[end])):
         source_node = node[case, source]
-        piece = np.minimum(source_node, starts.shape[1] - 1)
+        piece = np.minimum(source_node, states.shape[-1] - 1)
         side = source_node - piece  # only the last node is no piece's start
-        w = states[0, :, side, case, piece]  # (span, term)
-        force = (scale * stiffness)[case, end, None] * w
-        entries: Any = (*shear_row, piece)
-        # Both ends of a point of contact add to one row.
-        np.add.at(matrix, entries, force[:, _HOMOGENEOUS])
-        np.add.at(right, shear_row, -force[:, _PARTICULAR])
+        u = states[0, :, side, case, piece]  # (span, term)
+        u[:, _PARTICULAR] -= np.nan_to_num(s[case, source])
+        force = (scale * stiffness)[case, end, None] * u
+        conditions.couplings.append(Couplings(case, node[case, end], piece, force[:, _HOMOGENEOUS]))
+        np.add.at(conditions.right[..., SHEAR], (case, node[case, end]), -force[:, _PARTICULAR])
 
 
-def _with_free_ends(matrix: Array, right: Array) -> tuple[Array, Array]:
-    """Return square systems, without the conditions on w and w′ at the beam's ends."""
-    cases, count = matrix.shape[0], matrix.shape[3]
-    # This puts the rows to drop first and last, so that a slice drops them without a copy.
-    matrix[:, -1, :2] = matrix[:, -1, 2:]
-    right[:, -1, :2] = right[:, -1, 2:]
-    return matrix.reshape(cases, -1, 4 * count)[:, 2:-2], right.reshape(cases, -1)[:, 2:-2]
+def _add_far_curvature(
+    conditions: Conditions, layout: Layout, foundation: Foundation, contact: Contact
+) -> None:
+    """Bend the truncated ends of an infinite beam as the ground is bent, where they lie on it."""
+    ends = np.hstack([foundation.left_end, foundation.right_end])
+    follows = np.isinf(layout.half_length) & contact.contains(ends)
+    if follows.any():
+        for order in (MOMENT, SHEAR):
+            bent = layout.greenfield.settlement(ends, order) * foundation.bending_length**order
+            conditions.right[:, [0, -1], order] += np.where(follows, bent * [1, -1], 0)
 
 
 def _state_error(

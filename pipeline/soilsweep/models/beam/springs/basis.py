@@ -15,11 +15,11 @@ from soilsweep.numerics.piecewise import taylor
 from soilsweep.numerics.rows import Index
 from soilsweep.parameters import Array
 
-_SHORT = 0.25  # of a decay length
+SHORT = 0.25  # of a decay length
 _TERMS = 17
 _CHUNK = 8000  # values that are evaluated together, to stay in the processor's cache
 _SEPARATED = 2.25  # g / √κ, from which the real roots are far enough apart to take singly
-_POLYNOMIAL, _POWER_SERIES, _DAMPED_WAVES, _EXPONENTIALS, _BOUNDARY_LAYERS = range(5)
+POLYNOMIAL, POWER_SERIES, _DAMPED_WAVES, _EXPONENTIALS, _BOUNDARY_LAYERS = range(5)
 
 
 class Piece(NamedTuple):
@@ -50,10 +50,10 @@ def decay_rates(g: Array, kappa: Array) -> tuple[Array, Array]:
 def form_of(length: Array, g: Array, kappa: Array) -> Index:
     """Return which of the forms suits each piece."""
     fast, slow = decay_rates(g, kappa)
-    form = np.where(slow * length < _SHORT, _BOUNDARY_LAYERS, _EXPONENTIALS)
+    form = np.where(slow * length < SHORT, _BOUNDARY_LAYERS, _EXPONENTIALS)
     form = np.where(g < _SEPARATED * np.sqrt(kappa), _DAMPED_WAVES, form)
-    form = np.where(fast * length < _SHORT, _POWER_SERIES, form)
-    return np.where(kappa == 0, _POLYNOMIAL, form)
+    form = np.where(fast * length < SHORT, POWER_SERIES, form)
+    return np.where(kappa == 0, POLYNOMIAL, form)
 
 
 def evaluate(form: Index, table: Array, piece: Index, x: Array, rows: Sequence[int]) -> Array:
@@ -78,6 +78,25 @@ def evaluate(form: Index, table: Array, piece: Index, x: Array, rows: Sequence[i
             for target, row in zip(out, rows, strict=True):
                 target[..., points] = derivatives[row]
     return out
+
+
+def first_moments(form: Index, table: Array) -> Array:
+    """Return ∫ x w dx over each piece, from the state at its ends."""
+    piece, x = Piece(*table), table[:2]
+    w = evaluate(form, table, np.arange(len(form)), x, range(4))  # (order, side, piece)
+    h = piece.end - piece.start
+
+    # Hermite's rule is exact to degree 7.
+    f = [x * w[0], w[0] + x * w[1], 2 * w[1] + x * w[2], 3 * w[2] + x * w[3]]
+    short = (f[2][0] + f[2][1]) / 84 + h * (f[3][0] - f[3][1]) / 1680
+    short = h * ((f[0][0] + f[0][1]) / 2 + h * (3 * (f[1][0] - f[1][1]) / 28 + h * short))
+
+    # Otherwise κ w = q − w⁗ + g w″ is integrated by parts.
+    load = h * (piece.start * (piece.q + piece.gradient * h / 2))
+    load += h * h * (piece.q / 2 + piece.gradient * h / 3)
+    boundary = w[2] - x * w[3] + piece.g * (x * w[1] - w[0])
+    long = (load + boundary[1] - boundary[0]) / piece.kappa
+    return np.asarray(np.where(form <= POWER_SERIES, short, long))
 
 
 def _higher_derivatives(piece: Piece, x: Array, w: list[Array]) -> list[Array]:
@@ -183,8 +202,8 @@ def _exponential(c: Array, s: Array, t: Array) -> list[Array]:
 
 
 _FORMS = {
-    _POLYNOMIAL: _polynomial,
-    _POWER_SERIES: _power_series,
+    POLYNOMIAL: _polynomial,
+    POWER_SERIES: _power_series,
     _DAMPED_WAVES: _damped_waves,
     _EXPONENTIALS: _exponentials,
     _BOUNDARY_LAYERS: _boundary_layers,

@@ -12,6 +12,7 @@ from soilsweep.models.beam.solution import (
     PRESSURE,
     WINDOW_RATIO,
     BeamSolution,
+    natural_deflection,
 )
 from soilsweep.models.beam.springs import basis
 from soilsweep.models.beam.springs.contact import Contact
@@ -30,6 +31,7 @@ class ExactSolution(BeamSolution):
     contact: Contact
     form: Index  # (case, piece)
     coefficients: Array  # (case, piece, field of `basis.Piece`)
+    reactions: Array  # (case, support); `pieces.P` is net of them
 
     @cached_property
     def _table(self) -> Array:
@@ -52,12 +54,32 @@ class ExactSolution(BeamSolution):
         t = np.sinh(grading * fraction) * (extent / np.sinh(grading))
         return np.concatenate([start + t, end - t[::-1]])
 
+    @cached_property
+    def _sample_places(self) -> Array:
+        return self.samples(self.pieces.flat_indices.T)
+
+    @cached_property
+    def sample_table(self) -> Array:
+        """All the derivatives at `samples`, as (row, sample, piece × case)."""
+        x = self._sample_places
+        return self.derivatives(self.pieces.flat_indices.T.ravel(), x.reshape(len(x), -1))
+
+    def sampled(self) -> tuple[Array, Array]:
+        return self._sample_places, self.sample_table[:2]
+
     def ranges(self, window: Array) -> Range:
-        piece = self.pieces.flat_indices.T
-        ranges = value_range(self.derivatives, piece, self.samples(piece), FIELD_ROWS)
+        piece, x = self.pieces.flat_indices.T, self._sample_places
+        ranges = value_range(self.derivatives, piece, x, FIELD_ROWS, self.sample_table)
         if self.foundation.g.any():
-            ranges = ranges.including(PRESSURE, *self._edge_means(window))
+            ranges = ranges.including(PRESSURE, *self.edge_means(window))
         return ranges
+
+    def support_reactions(self) -> Array:
+        return self.reactions
+
+    def first_moment(self) -> Array:
+        moments = basis.first_moments(self.form.ravel(), self._table)
+        return total(moments.reshape(self.form.shape))
 
     def default_window(self, contact_length: Array) -> Array:
         shortest = np.minimum(self.layout.width, self.foundation.bending_length)
@@ -66,25 +88,32 @@ class ExactSolution(BeamSolution):
     def edge_pulls(self) -> Mask:
         if not self.foundation.g.any():
             return np.zeros(len(self.error), dtype=bool)
-        _, force = self._edge_forces
-        rounding = 1e-7 * self.layout.force_scale(self.layout.width)
-        return np.asarray((force < -rounding).any(axis=1))
+        layout, foundation = self.layout, self.foundation
+        _, force, is_edge = self._edge_forces
+        of_movement = layout.movement_size * layout.EI * np.sqrt(foundation.g * foundation.kappa)
+        rounding = 1e-7 * (layout.force_scale(layout.width) + of_movement)
+        return np.asarray(((force < -rounding) & is_edge).any(axis=1))
+
+    def concentrated_places(self) -> Array:
+        """Return where a shear layer may put a force on the beam: first, the ground's edges."""
+        return self.layout.bearing_edges
 
     @cached_property
-    def _edge_forces(self) -> tuple[Array, Array]:
-        """The ground's edges (case, edge) padded with NaN, and the shear layer's force at each."""
-        edge = self.layout.bearing_edges
-        edge = edge[:, ~np.isnan(edge).all(axis=0)]
+    def _edge_forces(self) -> tuple[Array, Array, Mask]:
+        """Those places (case, place) padded with NaN, their forces, and which of them are edges."""
+        edge = self.concentrated_places()
+        used = np.flatnonzero(~np.isnan(edge).all(axis=0))
+        edge = edge[:, used]
         force = self._cumulative_reaction(edge) - self._cumulative_reaction(edge, left=True)
-        return edge, np.where(np.isnan(edge), 0, force)
+        return edge, np.where(np.isnan(edge), 0, force), used < self.layout.bearing_edges.shape[1]
 
-    def _edge_means(self, window: Array) -> tuple[Array, Array]:
+    def edge_means(self, window: Array) -> tuple[Array, Array]:
         """Return the mean reaction over a window on each side of each edge, and its middle.
 
         The forces of other edges count less with their distance, down to nothing one window away.
         So none enters a mean all at once, and the opposite forces across a narrow void cancel.
         """
-        edge, force = self._edge_forces  # (case, edge)
+        edge, force, _ = self._edge_forces  # (case, edge)
         first, last = self.pieces.edges[:, :1], self.pieces.edges[:, -1:]
         window = np.minimum(np.where(window > 0, window, np.nan), last - first)
         distance = np.abs(edge[:, :, None] - edge[:, None, :])
@@ -119,29 +148,36 @@ class ExactSolution(BeamSolution):
     def contact_length(self) -> Array:
         return self.contact.length()
 
-    def w_at_contact_ends(self) -> Array:
-        """Return w at each of `contact.ends`."""
-        return np.asarray(self.at(self.contact.ends, (0,))[0])
+    def u_at_contact_ends(self) -> Array:
+        """Return the ground's response u = w − s at each of `contact.ends`."""
+        ends = self.contact.ends
+        return np.asarray(self.at(ends, (0,))[0] - self.layout.highest_ground(ends))
+
+    def response(self, piece: Index, x: Array) -> Array:
+        """Return u and u′ on pieces that are in contact."""
+        return self.derivatives(piece, x, (0, 1))
 
     def rayleigh_quotient(self) -> Array:
-        """Return ∫w′² / ∫w² over the whole surface of the ground."""
+        """Return ∫u′² / ∫u² over the whole surface of the ground."""
         w_in_contact, slope_in_contact = self._contact_integrals()
         w_outside, slope_outside = self.contact.surface_integrals(
-            self.w_at_contact_ends(), self.foundation.decay_length
+            self.u_at_contact_ends(), self.foundation.decay_length
         )
         w_squared = (w_in_contact + w_outside)[:, 0]
         slope_squared = (slope_in_contact + slope_outside)[:, 0]
-        level = self.layout.load_at_infinity.any(axis=1) | (w_squared == 0)
+        length = self.foundation.bending_length
+        rounding = (1e-12 * natural_deflection(self.layout, length)) ** 2 * length
+        level = self.layout.load_at_infinity.any(axis=1) | (w_squared <= rounding[:, 0])
         return np.where(level, 0, slope_squared / w_squared)
 
     def _contact_integrals(self) -> tuple[Array, Array]:
-        """Return ∫w² and ∫w′² over the contact as columns, by composite Gauss quadrature."""
+        """Return ∫u² and ∫u′² over the contact as columns, by composite Gauss quadrature."""
         piece = np.arange(self.form.size)
         panels = self.samples(piece, decay_lengths=25, density=1.5)
         half = np.diff(panels, axis=0) / 2  # (panel, piece)
         nodes, weights = np.polynomial.legendre.leggauss(7)
         x = panels[:-1] + half * (1 + nodes[:, None, None])
-        state = self.derivatives(piece, x, (0, 1))  # (order, node, panel, piece)
+        state = self.response(piece, x)  # (order, node, panel, piece)
         in_contact = basis.Piece(*self._table).kappa > 0
         integrals = np.einsum("kgsn,g,sn->kn", state**2, weights, half * in_contact)
         w_squared, slope_squared = integrals.reshape(2, *self.form.shape)

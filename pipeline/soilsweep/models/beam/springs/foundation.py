@@ -3,7 +3,7 @@
 With κ = k / EI and g = G / EI, a beam on it obeys w⁗ − g w″ + κ w = q / EI.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self, cast
 
@@ -29,6 +29,7 @@ class Foundation(Rows):
     g: Array
     left_end: Array  # of the beam, or where an infinite one is truncated
     right_end: Array
+    knots: Array  # (case, knot): further edges of pieces, where the ground moves; padded with NaN
     smooth_edges: bool  # the edge of a void puts no force on the beam
     beyond_ends: bool  # the shear layer goes on past the beam
 
@@ -40,16 +41,21 @@ class Foundation(Rows):
         k_s, G_p = ground.springs(rigidity_per_width)
         kappa = as_columns(shape, [k_s / rigidity_per_width])
         g = as_columns(shape, [G_p / rigidity_per_width])
-        _, slow = decay_rates(g, kappa)
-        left_end, right_end = layout.truncated_ends(_TRUNCATION / slow, beam.tension)
+        left_end, right_end, knots = _domain(layout, g, kappa, beam.tension, 0)
         return cls(
             kappa=kappa,
             g=g,
             left_end=left_end,
             right_end=right_end,
+            knots=knots,
             smooth_edges=beam.void_edge == "smooth",
             beyond_ends=ground.continues_past_ends,
         )
+
+    def refined(self, layout: Layout, tension: bool, level: int) -> Self:
+        """Return the foundation with closer knots, and longer if a weightless beam may need it."""
+        left_end, right_end, knots = _domain(layout, self.g, self.kappa, tension, level)
+        return replace(self, left_end=left_end, right_end=right_end, knots=knots)
 
     @cached_property
     def bending_length(self) -> Array:
@@ -72,3 +78,18 @@ class Foundation(Rows):
         support = count_below(bearing_start, x + layout.position_tolerance) - 1
         interval = pick(supporting_first, np.maximum(support, 0))
         return pick(start, interval), pick(end, interval)
+
+
+def _domain(
+    layout: Layout, g: Array, kappa: Array, tension: bool, level: int
+) -> tuple[Array, Array, Array]:
+    """Return the ends and the knots."""
+    margin = _TRUNCATION / decay_rates(g, kappa)[1]
+    if level and not tension:
+        # Held above the ground, a weightless beam may come down on it far away.
+        margin = margin * np.where((layout.load_at_infinity == 0).any(axis=1)[:, None], 8**level, 1)
+    left_end, right_end = layout.truncated_ends(margin, tension)
+    knots = np.hstack([g[:, :0], *layout.greenfield.knots(left_end, right_end, 2**level)])
+    if knots.size:
+        knots = np.where(layout.on_ground(knots), knots, np.nan)
+    return left_end, right_end, knots

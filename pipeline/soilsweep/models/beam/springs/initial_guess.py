@@ -20,13 +20,14 @@ def contact_near_loads(layout: Layout, foundation: Foundation) -> Contact:
 
 
 def _neighbourhoods(layout: Layout, foundation: Foundation) -> tuple[Array, Array]:
-    """Return disjoint intervals around the loads, their resultant and the edges of the voids."""
+    """Return disjoint intervals around the loads, void edges, and supports or else resultant."""
     force, moment = layout.resultant
     edges = layout.bearing_edges
     void_edges = np.where(np.abs(edges) < layout.half_length, edges, np.nan)
     load_starts, load_ends = _load_extents(layout)
-    starts = np.sort(np.hstack([moment / force, void_edges, load_starts]))
-    ends = np.sort(np.hstack([moment / force, void_edges, load_ends]))
+    centres = layout.support_x if layout.support_x.size else moment / force
+    starts = np.sort(np.hstack([centres, void_edges, load_starts]))
+    ends = np.sort(np.hstack([centres, void_edges, load_ends]))
 
     # On springs, a weightless beam is in contact to π / 2β on each side of a force.
     margin = np.pi / 2 * foundation.bending_length + foundation.decay_length

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from soilsweep.models.beam.layout import Layout
+from soilsweep.models.beam.solution import natural_deflection
 from soilsweep.models.beam.springs.active_set import updated_contact
 from soilsweep.models.beam.springs.assembly import solve_with_contact
 from soilsweep.models.beam.springs.contact import Contact
@@ -13,12 +14,13 @@ from soilsweep.models.beam.springs.exact import ExactSolution
 from soilsweep.models.beam.springs.foundation import Foundation
 from soilsweep.models.beam.springs.initial_guess import contact_near_loads
 from soilsweep.models.beam.springs.lumped import lumped_contact
-from soilsweep.numerics.rows import Index
-from soilsweep.parameters import Array
+from soilsweep.models.beam.stability import held_by_supports, turning_about_pivot
+from soilsweep.numerics.rows import Index, bounds
+from soilsweep.parameters import Array, Mask
 
 _ITERATIONS = 100
 _RESTARTS = {15: 1.3, 35: 1.08}  # iteration: the growth ratio of the grid to restart from
-_TOLERANCE = 1e-10
+_TOLERANCE, _TOLERANCE_IF_MOVING = 1e-10, 1e-7
 
 
 def solve_with_lift_off(
@@ -28,28 +30,88 @@ def solve_with_lift_off(
     cases = np.arange(len(layout.EI))
     previous_change = np.full(len(cases), np.inf)
     contact = contact_near_loads(layout, foundation)
+    previous_w = np.empty((len(cases), 0))
     for iteration in range(1, _ITERATIONS + 1):
         solution = solve_with_contact(layout, foundation, contact)
         updated = updated_contact(solution)
         length_scale = np.minimum(foundation.bending_length, 2 * layout.half_length)[:, 0]
         change = _largest_shift(contact, updated) / length_scale
+        if layout.support_x.size:
+            # Beside a clamp the beam may touch with no pressure, and rounding then picks the ends.
+            w, unchanged = _compare_deflection(solution, previous_w)
+            change, previous_w = np.where(unchanged, 0, change), w
 
-        stagnated = (change < 50 * _TOLERANCE) & (change > previous_change / 2)
-        done = (change < _TOLERANCE) | stagnated | np.isnan(solution.error)
+        tolerance = np.where(layout.movement_size[:, 0] > 0, _TOLERANCE_IF_MOVING, _TOLERANCE)
+        stagnated = (change < 50 * tolerance) & (change > previous_change / 2)
+        done = (change < tolerance) | stagnated | np.isnan(solution.error)
         if iteration == _ITERATIONS:
             done[:] = True
         if done.any():
-            yield cases[done], replace(solution, error=solution.error + change).take(done)
+            error = np.where(_free_to_turn(solution), np.inf, solution.error + change)
+            yield cases[done], replace(solution, error=error).take(done)
         if done.all():
             return
 
-        cases, previous_change = cases[~done], change[~done]
+        cases, previous_change, previous_w = cases[~done], change[~done], previous_w[~done]
         layout, foundation = layout.take(~done), foundation.take(~done)
         if iteration in _RESTARTS:
             contact = lumped_contact(layout, foundation, _RESTARTS[iteration])
+            previous_w[:] = np.nan
         else:
             contact = updated.take(~done)
-        contact = _widen_single_point(contact, layout, foundation)
+        if not layout.support_x.size:
+            contact = _widen_single_point(contact, layout, foundation)
+
+
+def lands_far_away(solution: ExactSolution) -> Mask:
+    """Return whether a weightless infinite beam would bear on the ground beyond its truncation."""
+    layout, ends = solution.layout, solution.pieces.edges[:, [0, -1]]
+    weightless = np.isinf(layout.half_length) & (layout.load_at_infinity == 0)
+    if not weightless.any():
+        return np.zeros(len(ends), dtype=bool)
+    w, slope = solution.at(ends, (0, 1))
+    s, s_slope, s_curvature = (layout.greenfield.settlement(ends, order) for order in range(3))
+    rounding = 1e-9 * (np.abs(solution.sampled()[1][0]).reshape(-1, len(ends)).max(axis=0))[:, None]
+    rounding += 1e-13 * _natural_deflection(solution)
+    closing = (slope - s_slope) * [-1, 1] * np.diff(ends) > rounding
+    closing |= -s_curvature * np.diff(ends) ** 2 > rounding
+    return np.asarray((weightless & ((w - s > rounding) | closing)).any(axis=1))
+
+
+def _natural_deflection(solution: ExactSolution) -> Array:
+    return natural_deflection(solution.layout, solution.foundation.bending_length)
+
+
+def _compare_deflection(solution: ExactSolution, previous: Array) -> tuple[Array, Mask]:
+    """Return w at some fixed places, and whether it is as before but for rounding."""
+    layout, foundation = solution.layout, solution.foundation
+    # Between any two breakpoints, since a clamp hides one side of it from the other.
+    x = np.sort(
+        np.clip(
+            np.hstack([layout.breakpoints, foundation.left_end, foundation.right_end]),
+            foundation.left_end,
+            foundation.right_end,
+        )
+    )
+    x = np.hstack([x, x[:, :-1] + 0.382 * np.diff(x)])
+    w = solution.at(x, (0,))[0]
+    if previous.shape != w.shape:
+        return w, np.zeros(len(w), dtype=bool)
+    scale = np.abs(w).max(axis=1) + 1e-3 * _natural_deflection(solution)[:, 0]
+    return w, np.abs(w - previous).max(axis=1) <= 1e-12 * scale
+
+
+def _free_to_turn(solution: ExactSolution) -> Mask:
+    """Return whether the loads balance about a lone pivot, and one side of it touches nothing."""
+    layout = solution.layout
+    if not layout.support_x.size:
+        return np.zeros(len(layout.EI), dtype=bool)
+    pivot, tolerance = layout.support_x[:, :1], layout.position_tolerance
+    first, last = bounds(solution.contact.ends)
+    both_sides = (first < pivot - tolerance) & (last > pivot + tolerance)
+    idle = (turning_about_pivot(layout) == 0) & ~both_sides
+    idle &= (layout.force_scale(layout.width) > 0) | (layout.movement_size > 0)
+    return np.asarray(idle[:, 0] & ~held_by_supports(layout) & ~layout.load_at_infinity.any(axis=1))
 
 
 def _largest_shift(old: Contact, new: Contact) -> Array:

@@ -20,6 +20,7 @@ from soilsweep.parameters import Array, Mask
 # Each node has w … w‴ just to its right, the ground's settlement and the force between them.
 _SETTLEMENT, _FORCE, _UNKNOWNS = 4, 5, 6
 _HALF_BANDWIDTH = 9
+_RIGID = 1e12
 _ALL, _BUT_LAST, _BUT_FIRST, _LAST = slice(None), slice(None, -1), slice(1, None), slice(-1, None)
 # Padding that gives each node the value of the piece on its left, or on its right.
 _FROM_LEFT, _FROM_RIGHT = ((0, 0), (1, 0)), ((0, 0), (0, 1))
@@ -27,13 +28,14 @@ _FROM_LEFT, _FROM_RIGHT = ((0, 0), (1, 0)), ((0, 0), (0, 1))
 
 def lumped_contact(layout: Layout, foundation: Foundation, growth: float) -> Contact:
     """Return the contact on grids that grow by `growth`, each graded toward the last one's ends."""
-    positions = layout.breakpoints
+    fixed = np.hstack([layout.breakpoints, foundation.knots])
+    positions = fixed
     for _ in range(3):
         pieces = Pieces.loaded(layout, _graded_nodes(layout, foundation, positions, growth))
         supported = layout.on_ground(pieces.middles) & (pieces.lengths > 0)
         active = _active_nodes(layout, foundation, pieces, supported)
         contact = _contact_of_nodes(layout, foundation, pieces, supported, active)
-        positions = np.hstack([layout.breakpoints, contact.ends])
+        positions = np.hstack([fixed, contact.ends])
     return contact
 
 
@@ -72,9 +74,11 @@ def _active_nodes(layout: Layout, foundation: Foundation, pieces: Pieces, suppor
     right = np.zeros((*springs.shape, _UNKNOWNS))
     right[..., 2] = -pieces.M * per_force / length
     right[..., 3] = pieces.P * per_force + line_load
+    right[..., _FORCE] = np.where(springs > 0, -layout.highest_ground(pieces.edges), 0)
     bands = np.zeros((2 * _HALF_BANDWIDTH + 1, *right.shape))
     _add_beam(bands, pieces.lengths / length)
     _add_ground(bands, layout, foundation, pieces, supported, springs)
+    _add_supports(bands, layout, pieces, length)
     bands = bands.reshape(len(bands), -1)  # all cases make one banded matrix
     offsets = np.arange(_HALF_BANDWIDTH, -_HALF_BANDWIDTH - 1, -1)
     matrix = dia_array((bands, offsets), shape=(right.size, right.size))
@@ -90,6 +94,7 @@ def _active_nodes(layout: Layout, foundation: Foundation, pieces: Pieces, suppor
     # Start with forces that fall, and gaps that grow, with the distance from the loads.
     distance = 1 + layout.distance_from_breakpoints(pieces.edges) / length
     w = layout.force_scale(length) * per_force / total(springs / distance**2)
+    w = w + layout.movement_size
     typical_force = w * springs / distance**2 + np.abs(line_load)
     typical_gap = w * distance
 
@@ -126,6 +131,14 @@ def _add_beam(bands: Array, h: Array) -> None:
     for k in range(2):
         _add(bands, k, k + 2, _LAST, 1)  # w″ = w‴ = 0 past the right end
     _add(bands, 3, _FORCE, _ALL, 1)
+
+
+def _add_supports(bands: Array, layout: Layout, pieces: Pieces, length: Array) -> None:
+    """Add the supports as springs, of which rigid ones are merely very stiff."""
+    stiffness = np.minimum(length**3 / layout.EI / layout.support_flexibility, _RIGID)
+    node = pieces.nodes_at(layout.support_x, layout.position_tolerance)
+    _add(bands, 3, 0, _ALL, pieces.sum_at_nodes(stiffness, node))
+    _add(bands, 2, 1, _ALL, pieces.sum_at_nodes(np.where(layout.clamped, -_RIGID, 0), node))
 
 
 def _add_ground(

@@ -5,17 +5,21 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from soilsweep.models.beam.layout import Layout
-from soilsweep.models.beam.solution import REACTION_ROW
+from soilsweep.models.beam.solution import REACTION_ROW, natural_deflection
 from soilsweep.models.beam.springs.exact import ExactSolution
+from soilsweep.numerics.rows import within
 from soilsweep.parameters import Array, Mask
 
 
 class Samples(NamedTuple):
-    """Points on the ground and the beam's state there: (case, sample), sorted, padded with NaN."""
+    """Points on the ground and u = w − s there: (case, sample), sorted, padded with NaN."""
 
     x: Array
-    w: Array
-    slope: Array
+    u: Array
+    left_slope: Array
+    right_slope: Array
+    corner: Mask  # whether s has a kink or a step there
+    below_step: Mask  # whether it lies just beside a step, on the lower side
     layer_start: Array  # where the shear layer under each is cut
     layer_end: Array
     decay_length: Array
@@ -27,26 +31,73 @@ class Samples(NamedTuple):
         """Sample a beam closely enough to show any tension and any penetration."""
         layout, foundation = solution.layout, solution.foundation
         x = _positions(solution)
-        w, slope, curvature = solution.at(x, range(3))
+        u, slope, curvature = response_at(solution, x, 1)
         layer_start, layer_end = foundation.layer_ends(layout, x)
         to_left_edge = x - np.maximum(layer_start, foundation.left_end)
         to_right_edge = np.minimum(layer_end, foundation.right_end) - x
         at_edge = np.minimum(to_left_edge, to_right_edge) <= layout.position_tolerance
 
-        w_in_contact = np.abs(w) * solution.contact.contains(x)
-        rounding = 1e-14 * np.fmax.reduce(w_in_contact, axis=1, keepdims=True)
-        pressure = w - foundation.decay_length**2 * curvature  # over k_s
-        compressive = (w >= -rounding) & (pressure >= -rounding)
+        u_in_contact = np.abs(u) * solution.contact.contains(x)
+        rounding = 1e-14 * np.fmax.reduce(u_in_contact, axis=1, keepdims=True)
+        rounding += 1e-14 * natural_deflection(layout, foundation.bending_length)
+        pressure = u - foundation.decay_length**2 * curvature  # over k_s
+        compressive = (u >= -rounding) & (pressure >= -rounding)
+
+        left_slope, corner = slope, np.zeros(x.shape, dtype=bool)
+        below_step = corner
+        if layout.movement_breakpoints.size:
+            left_slope = response_at(solution, x, -1)[1]
+            corner = _at_any(x, layout.movement_breakpoints, layout)
+            at_step = _at_any(
+                x, np.where(layout.steps != 0, layout.movement_breakpoints, np.nan), layout
+            )
+            below_step = _at_any(x, _below_steps(layout), layout)
+            # A shear layer cannot follow the beam down a step, or into a hollow of the ground.
+            hollow = (
+                corner
+                & ~at_step
+                & ~at_edge
+                & (slope - left_slope > 1e-8 * layout.movement_size / foundation.bending_length)
+            )
+            parts = (below_step | hollow) & (foundation.g > 0)
+            compressive &= ~parts
+            at_edge |= corner & ~parts
         return cls(
             x=x,
-            w=w,
-            slope=slope,
+            u=u,
+            left_slope=left_slope,
+            right_slope=slope,
+            corner=corner,
+            below_step=below_step,
             layer_start=layer_start,
             layer_end=layer_end,
             decay_length=np.broadcast_to(foundation.decay_length, x.shape),
             compressive=compressive,
-            admissible=compressive | (at_edge & (w > 0)),
+            admissible=compressive | (at_edge & (u > 0)),
         )
+
+
+def response_at(solution: ExactSolution, x: Array, side: Array | int) -> Array:
+    """Return u, u′ and u″. At a kink in s, the derivatives are those on its `side`, −1 or 1."""
+    layout, state = solution.layout, solution.at(x, range(3))
+    if layout.greenfield:
+        beside = x + 2 * side * layout.position_tolerance
+        state[0] -= layout.highest_ground(x)
+        state[1] -= layout.greenfield.settlement(beside, 1)
+        state[2] -= layout.greenfield.settlement(beside, 2)
+    return state
+
+
+def _at_any(x: Array, places: Array, layout: Layout) -> Mask:
+    return within(x, places - 2 * layout.position_tolerance, places + 2 * layout.position_tolerance)
+
+
+def _below_steps(layout: Layout) -> Array:
+    """Return a place just beside each step, on its lower side; NaN for other breakpoints."""
+    x = layout.movement_breakpoints + 6 * np.sign(layout.steps) * layout.position_tolerance
+    return np.where(
+        (layout.steps != 0) & layout.inside_ground(layout.movement_breakpoints), x, np.nan
+    )
 
 
 def _positions(solution: ExactSolution) -> Array:
@@ -57,11 +108,13 @@ def _positions(solution: ExactSolution) -> Array:
     layout, contact = solution.layout, solution.contact
     x = solution.samples(solution.pieces.flat_indices, decay_lengths=20, density=1.5)
     x = x.transpose(1, 0, 2).reshape(x.shape[1], -1)  # (case, sample × piece)
-    x = _sorted_on_ground(layout, x)
+    x = _sorted_on_ground(layout, np.hstack([x, _below_steps(layout)]))
 
     slope, pressure_slope = solution.at(x, (1, REACTION_ROW + 1))
+    if layout.greenfield:
+        slope -= layout.greenfield.settlement(x, 1)
     surface_slope = contact.surface_slope(
-        solution.w_at_contact_ends(), x, solution.foundation.decay_length
+        solution.u_at_contact_ends(), x, solution.foundation.decay_length
     )
     in_contact = contact.contains(x)
     rate = np.where(in_contact, pressure_slope, surface_slope - slope)
@@ -78,4 +131,4 @@ def _sorted_on_ground(layout: Layout, x: Array) -> Array:
     repeated = np.diff(x) <= np.maximum(layout.position_tolerance, 1e-12 * np.abs(x[:, 1:]))
     x[:, 1:][repeated] = np.nan
     x = np.sort(x)
-    return x[:, ~np.isnan(x).all(axis=0)]
+    return x[:, : max(2, (~np.isnan(x)).any(axis=0).sum())]
