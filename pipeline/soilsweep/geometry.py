@@ -44,6 +44,13 @@ class Box(NamedTuple):
         return Box(left, min(self.right, other.right), front, min(self.back, other.back))
 
 
+class Restraint(NamedTuple):
+    """What a beam's support holds."""
+
+    rigid: bool  # and else it is a spring
+    clamped: bool
+
+
 class Structure(NamedTuple):
     """A beam or a slab."""
 
@@ -52,6 +59,7 @@ class Structure(NamedTuple):
     cutouts: tuple[Box, ...] = ()  # where there is no slab
     zones: tuple[tuple[Box, float], ...] = ()  # each with its thickness over the slab's own
     supports: tuple[Box, ...] = ()
+    restraints: tuple[Restraint, ...] = ()  # of a beam's supports
 
 
 class Footprint(NamedTuple):

@@ -11,30 +11,34 @@ from numpy.typing import NDArray
 
 from soilsweep.analysis.tables import rows_at
 from soilsweep.analysis.view import View
+from soilsweep.analysis.worst import listed
 from soilsweep.errors import UserError, warn
 from soilsweep.parameters import Array
-
-
-def listed(names: str | Sequence[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)
 
 
 def dimensions_over(view: View, names: str | Sequence[str]) -> tuple[str, ...]:
     """Return the dimensions that a user has named, in the cube's order.
 
-    Warn if the study has combinations or moving groups that are left out.
+    Warn if the study has combinations or moving groups that are left out, or if a group's steps
+    miss its worst position.
     """
     named = {view.dimension(name) for name in listed(names)}
     for name in named.intersection(view.within_case):
         raise UserError(f"limits already bound the whole structure; leave {name} out of --over")
+    over = tuple(name for name in view.cases if name in named)
     with contextlib.suppress(UserError):  # the package of its ground may be missing
+        if named.intersection(view.envelope):
+            from soilsweep.analysis.travel import travel_warnings  # it imports the solvers
+
+            for warning in travel_warnings(view, over):
+                warn(warning)
         if alone := [n for n in view.envelope if n not in named and view.frame.sizes[n] > 1]:
             whole = [name for name in view.cases if name in named or name in alone]
             warn(
                 f"each {' and each '.join(alone)} is judged alone, so a pass here is not the "
                 f"design's; for that, give --over {' '.join(whole)}"
             )
-    return tuple(name for name in view.cases if name in named)
+    return over
 
 
 def by_design(values: NDArray[Any], over: Sequence[str]) -> NDArray[Any]:

@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from soilsweep.analysis.tables import column_name, coordinates_along
+from soilsweep.analysis.tables import column_name
 from soilsweep.analysis.view import View
 from soilsweep.errors import UserError
 from soilsweep.parameters import Array
 from soilsweep.study.evaluate import Block
+from soilsweep.study.study import Study
 from soilsweep.sweep.memory import solve_blocks
 
 Index = NDArray[np.intp]
@@ -65,18 +67,24 @@ class SearchAxis:
         step = order[np.searchsorted(measure[order], value)]
         return {name: values[step] for name, values in members.items()}
 
+    def cases(self, value: Array, places: Mapping[str, Index]) -> Study:
+        """Return new cases at values of the axis, and at the view's `places` along the rest."""
+        held = {name: values[places[along]] for name, (along, values) in self._others.items()}
+        return self.view.study.with_cases(held | self.parameters_at(value)).without_profiles()
+
     def solve(
         self, value: Array, places: Mapping[str, Index], solved: Progress = lambda _: None
     ) -> Block:
-        """Solve new cases at values of the axis, and at the view's `places` along the rest."""
-        view = self.view
-        held = {
-            name: parameter.values[view.study_indices(along)[places[along]]]
-            for name, parameter in view.study.parameters.items()
+        return solve_blocks(self.cases(value, places), solved)
+
+    @cached_property
+    def _others(self) -> dict[str, tuple[str, NDArray[Any]]]:
+        """The dimension and the view's values of each other swept parameter."""
+        return {
+            name: (along, parameter.values[self.view.study_indices(along)])
+            for name, parameter in self.view.study.parameters.items()
             if (along := parameter.dimension) is not None and along != self.dimension
         }
-        study = view.study.with_cases(held | self.parameters_at(value))
-        return solve_blocks(study.without_profiles(), solved)
 
     def columns_at(self, value: Array) -> dict[str, NDArray[Any]]:
         """Return a table's columns for some values, with the measure first."""
@@ -94,9 +102,8 @@ def together_axes(view: View) -> dict[str, list[str]]:
 
 def _members(view: View, dimension: str) -> dict[str, NDArray[Any]]:
     """Return the parameters along a dimension, with all of the study's values."""
-    names, parameters = coordinates_along(view.frame, [dimension]), view.study.parameters
-    listed = together_axes(view).get(dimension, names)
-    return {name: parameters[name].values for name in listed if name in parameters}
+    listed = together_axes(view).get(dimension, [dimension])
+    return {name: view.study.parameters[name].values for name in listed}
 
 
 def _are_numbers(values: NDArray[Any], least: int = 1) -> bool:

@@ -9,12 +9,14 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
+from soilsweep.analysis.designs import by_design, governing_case, governing_columns, in_case
 from soilsweep.analysis.export import write_tables
-from soilsweep.analysis.tables import column_name, table_of
+from soilsweep.analysis.tables import broadcast, column_name, join_columns, table_of
 from soilsweep.analysis.view import View
 from soilsweep.models.notes import Note
 from soilsweep.parameters import Mask
 from soilsweep.status import REASONS, Status
+from soilsweep.study.limits import Verdict, verdict_of
 
 ALL_ROWS = 100_000  # past this, the CSV keeps the governing cases and a Parquet file has all
 _GOVERNING = 20  # rows for each peak, and for each reason that a case has no answer
@@ -42,7 +44,7 @@ def write_summary(cube: Path, folder: Path) -> None:
     leading: list[pd.DataFrame] = []
 
     def tables() -> Iterator[pd.DataFrame]:
-        for batch in view.batches(names):
+        for batch in view.batches(names, whole=view.envelope):
             table = _rows(view, batch.data, names)
             leading[:] = [
                 _governing_rows(pd.concat([*leading, _governing_rows(table, ranked)]), ranked)
@@ -75,7 +77,34 @@ def _rows(view: View, data: xr.Dataset, names: list[str]) -> pd.DataFrame:
     table = table_of(data, [name for name in names if name not in of_items], view.cases)
     for name in of_items:
         table = table.assign(**_extreme_items(view, data[name]))
+    if view.envelope and "utilisation" in names:
+        place = list(table).index("utilisation") + 1
+        table = join_columns(table.iloc[:, :place], _designs(view, data), table.iloc[:, place:])
     return table.assign(note=notes)
+
+
+def _designs(view: View, data: xr.Dataset) -> pd.DataFrame:
+    """Return, for each case, the verdict on its whole design and what governs that."""
+    over, keys = view.envelope, list(view.study.limits)
+
+    def cases(name: str) -> NDArray[Any]:
+        return by_design(data[name].transpose(..., *over).values, over)
+
+    def for_each_case(values: NDArray[Any]) -> NDArray[Any]:
+        designs = xr.DataArray(values, dims=[name for name in view.cases if name not in over])
+        return broadcast(designs, {name: data.sizes[name] for name in view.cases}).ravel()
+
+    case = governing_case(cases("utilisation"))
+    by_limit = np.stack([in_case(cases(f"utilisation_{key}"), case) for key in keys])
+    utilisation = for_each_case(in_case(cases("utilisation"), case))
+    limit = np.array(keys, dtype=object)[for_each_case(by_limit.argmax(axis=0))]
+    words = np.array([verdict.name.lower() for verdict in Verdict], dtype=object)
+    verdicts = {
+        "design_verdict": words[verdict_of(utilisation)],
+        "design_utilisation": utilisation,
+        "governed_by": np.where(np.isnan(utilisation), "no answer", limit),
+    }
+    return join_columns(pd.DataFrame(verdicts), governing_columns(view, over, for_each_case(case)))
 
 
 def _extreme_items(view: View, data: xr.DataArray) -> dict[str, NDArray[Any]]:

@@ -10,7 +10,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from soilsweep.analysis.batch import Batch
-from soilsweep.analysis.designs import listed
 from soilsweep.analysis.tables import column_name, join_columns, rows_at
 from soilsweep.analysis.view import At, CubeLike, View
 from soilsweep.errors import UserError
@@ -202,3 +201,7 @@ def _table(view: View, name: str, kept: list[str], sign: int) -> pd.DataFrame:
         where,
         pd.DataFrame(tail | {"left_out": best.left_out.ravel()}),
     )
+
+
+def listed(names: str | Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)

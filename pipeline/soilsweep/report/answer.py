@@ -5,17 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from soilsweep.analysis.passes import verdict_table
 from soilsweep.analysis.summary import noted
+from soilsweep.analysis.view import View
 from soilsweep.analysis.worst import governing
 from soilsweep.models.notes import SINGULAR
 from soilsweep.report.findings import Findings
 from soilsweep.report.infinite_peak import without_finite_peak
 from soilsweep.report.subsample import subsample_at
-from soilsweep.report.wording import amount_text, case_text, sentence_case
+from soilsweep.report.verdict import verdict
+from soilsweep.report.wording import amount_text, case_text, sentence_case, size_text
 from soilsweep.status import REASONS, Status
+from soilsweep.study.study import LOWER_LIMITS
 
 _EXAMPLES = 3
+_BARE_GROUND = {"deflection_ratio": "greenfield_deflection_ratio"}
 
 
 def answer(findings: Findings) -> dict[str, Any]:
@@ -28,47 +31,18 @@ def answer(findings: Findings) -> dict[str, Any]:
     unit = view.unit(findings.criterion)
     found: dict[str, Any] = {
         "case": case_text(view.frame, case),
-        "size": f"{at_case.attrs['long_name']} {_size_text(largest, unit)}",
-        "peaks": _peaks(findings),
+        "size": f"{at_case.attrs['long_name']} {size_text(largest, unit)}",
+        "peaks": _peaks(findings) + _numbers(view),
     }
     if findings.criterion != "utilisation":
         name, size = at_case.attrs["long_name"].removeprefix("peak "), amount_text(largest, unit)
         if np.isinf(largest):
-            verdict = without_finite_peak(view, findings.criterion.removesuffix("_peak"))
+            text = without_finite_peak(view, findings.criterion.removesuffix("_peak"))
             found |= {"case": None, "explained": sentence_case(SINGULAR.text)}
         else:
-            verdict = f"The largest {name} is {size}."
-        return found | {"tone": "plain", "verdict": f"{verdict} No limits are set."}
-    limits = verdict_table(view).to_dict("records")
-    passed, failed, unknown = (limits[-1][key] for key in ("pass", "fail", "no_answer"))
-    if view.count == 1:
-        verdict = "The case passes." if passed else "The case fails."
-    elif passed == view.count:
-        verdict = f"All {passed:,} cases pass."
-    else:
-        verdict = f"{passed:,} of {view.count:,} cases pass, and {failed:,} fail."
-        if unknown:
-            verdict += f" Without an answer, and so not passing: {unknown:,}."
-    for row in limits[:-1]:
-        row["utilisation"] = _size_text(row["utilisation"], "1", 3)
-        values = []
-        for combination, name in view.study.limit_names(row["limit"]).items():
-            limit = view.study.parameters[name]
-            value = "swept" if limit.dimension else amount_text(limit.values, limit.unit)
-            values.append(value if combination is None else f"{value} in {combination}")
-        row["value"] = ", ".join(values)
-    return found | {
-        "tone": "pass" if passed == view.count else "fail",
-        "verdict": verdict,
-        "limits": limits[:-1],
-    }
-
-
-def _size_text(value: float, unit: str, digits: int = 4) -> str:
-    """Word a size, and never round a failing utilisation down to 1."""
-    while unit == "1" and value > 1 and float(f"{value:.{digits}g}") == 1:
-        digits += 1
-    return f"{value:.{digits}g}" if digits > 6 else amount_text(value, unit, digits)
+            text = f"The largest {name} is {size}."
+        return found | {"tone": "plain", "verdict": f"{text} No limits are set."}
+    return found | verdict(view, case)
 
 
 def _peaks(findings: Findings) -> list[dict[str, Any]]:
@@ -90,6 +64,32 @@ def _peaks(findings: Findings) -> list[dict[str, Any]]:
             }
         )
     return [row for row in rows if not row["value"].startswith("nan")]
+
+
+def _numbers(view: View) -> list[dict[str, Any]]:
+    """Return the worst of each single number that the study limits, and of the deflection ratio."""
+    limited = [o for outputs in view.study.limits.values() for o in outputs]
+    names = [output.name for output in limited if not (output.field or output.per)]
+    rows = []
+    for name in dict.fromkeys([*names, *(name for name in _BARE_GROUND if name in view.variables)]):
+        bare = [_BARE_GROUND[name]] if name in _BARE_GROUND else []
+        is_least = name in LOWER_LIMITS
+        best = governing(view, name, -1 if is_least else 0, carry=bare)
+        if np.isnan(best.value):
+            continue
+        unit, title = view.unit(name), view.variables[name].attrs["long_name"]
+        rows.append(
+            {
+                "name": sentence_case("least " * is_least + title),
+                "value": amount_text(best.value, unit),
+                "remark": "".join(
+                    f"the bare ground's is {amount_text(value, unit)}"
+                    for value in best.carried.values()
+                ),
+                "case": case_text(view.frame, {d: int(index) for d, index in best.indices.items()}),
+            }
+        )
+    return rows
 
 
 def flagged(findings: Findings) -> list[dict[str, Any]]:

@@ -24,7 +24,10 @@ class Case:
 
         self.problem = study.problem(tuple(np.array([indices[d]]) for d in study.dimensions), built)
         self.structure = self.problem.model.structure()
-        self.footprints = [load.footprint() for load in self.problem.loads]
+        shapes = {load: load.footprint() for load in self.problem.loads}
+        self.movements = {load: shape.movement for load, shape in shapes.items() if shape.movement}
+        self.loads = {load: shape for load, shape in shapes.items() if not shape.movement}
+        self.footprints = list(self.loads.values())
 
     @property
     def length_unit(self) -> str:
@@ -32,8 +35,14 @@ class Case:
         return unit_text(unit_label(Number("m", "length"), study.model.part, study.scaled))
 
     def name(self, part: Part, default: str = "") -> str:
-        words = self.templates[part].words
-        return words.get("name", default)
+        return self.word(part, "name") or default
+
+    def word(self, part: Part, key: str) -> str:
+        """Return a part's `name`, `action` or `group`, if it was given one."""
+        return self.templates[part].words.get(key, "")
+
+    def action_text(self, load: Part) -> str:
+        return f" ({action})" if (action := self.word(load, "action")) else ""
 
     def items(self, noun: str) -> dict[str, Part]:
         """Return a list of the model by its labels, or nothing if the model has no such list."""

@@ -21,6 +21,8 @@ from soilsweep.report.wording import (
     step_text,
 )
 
+BARE_GROUND: dict[str, Any] = {"linestyle": (0, (1, 1.5)), "linewidth": 1.3}
+
 _DASHES = ("-", "--", "-.", ":")
 _MARKED_POINTS = 15
 _NAMED_TICKS = 12
@@ -92,6 +94,20 @@ def lines(
     label_values(axes, data)
     for place in places[order][np.isinf(curves).any(axis=0)][:_MARKED_POINTS]:
         axes.axvline(place, color=FAIL, linestyle=":", linewidth=1, label="infinite here")
+
+
+def bare_ground(axes: Axes, data: xr.DataArray, x: str, by: str | None) -> None:
+    """Add the bare ground's settlement to `lines` of the deflection: once, if it is the same."""
+    data = data.sortby(x)
+    curves = _rows(data, x, by)
+    known = curves[~np.isnan(curves).all(axis=1)]
+    shades = colours(len(curves), by is not None and is_real_valued(data[by].values))
+    if np.allclose(known, known[:1]):
+        curves, shades = known[:1], ["0.3"] * len(known[:1])
+    for curve, colour in zip(curves, shades, strict=True):
+        axes.plot(data[x].values, curve, color=colour, gid="bare ground", **BARE_GROUND)
+    axes.plot([], [], color="0.3", label="bare ground", **BARE_GROUND)
+    axes.autoscale(axis="y")
 
 
 def _band(axes: Axes, x: Array, middle: Array, low: Array, high: Array, colour: Any) -> None:

@@ -14,6 +14,7 @@ from soilsweep.analysis.search_axis import together_axes
 from soilsweep.analysis.view import View
 from soilsweep.report import charts, profiles, style
 from soilsweep.report.case import Case
+from soilsweep.report.envelopes import envelope_figures
 from soilsweep.report.findings import Findings
 from soilsweep.report.peaks import peak_panels
 from soilsweep.report.sketch import sketch
@@ -43,7 +44,9 @@ def write_figures(cube: Path, folder: Path) -> None:
     if findings.governing is not None:
         design_cases = _design_cases(findings)
         design = _risk(findings, design_cases), _design(findings, design_cases)
-        named = itertools.chain(named, _fields(findings), _peaks(findings), *design)
+        named = itertools.chain(
+            named, _fields(findings), envelope_figures(findings), _peaks(findings), *design
+        )
     for name, figure in named:
         style.save(figure, folder / "figures" / f"{name}.png")
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from soilsweep.report.wording import amount_text, unit_text
 from soilsweep.study.describe import axis_text
 from soilsweep.study.parts import Template
-from soilsweep.study.study import Parameter, Study
+from soilsweep.study.study import LOWER_LIMITS, Parameter, Study
 
 Row = tuple[str, str, str]  # name, value and meaning
 
@@ -20,12 +20,15 @@ def inputs(study: Study) -> list[tuple[str, list[Row]]]:
         *(("Load", load) for load in study.loads),
     ]
     sections = [
-        (f"{kind}: {', '.join(dict.fromkeys(part.words.values()))}", list(_rows(study, part)))
+        (_heading(study, kind, part), list(_rows(study, part)))
         for kind, part in parts
         if part.words
     ]
-    names = (name for key in study.limits for name in study.limit_names(key).values())
-    limits = {name: study.parameters[name] for name in names}
+    for group, shifts in study.groups.items():
+        rows = [_row(name, study.parameters[name]) for name in shifts.values()]
+        sections.append((f"Group: {group}", rows))
+    names = (study.limit_names(key).get(None) for key in study.limits)
+    limits = {name: study.parameters[name] for name in names if name}
     for heading, parameters in (("Stations", study.stations), ("Limits", limits)):
         if parameters:
             rows = [_row(name, parameter) for name, parameter in parameters.items()]
@@ -45,6 +48,34 @@ def inputs(study: Study) -> list[tuple[str, list[Row]]]:
             )
         )
     return sections
+
+
+def combination_table(study: Study) -> list[list[str]]:
+    """Return a row of headings, and one for each combination: its factors and its own limits."""
+    if not study.combinations:
+        return []
+    actions = list(dict.fromkeys(a for each in study.combinations.values() for a in each.factors))
+    rows = [["Combination", *actions, "Its own limits"]]
+    for label, (factors, limits) in study.combinations.items():
+        values = {
+            name: _row(name, study.parameters[name])[1]
+            for name in (*factors.values(), *limits.values())
+        }
+        bounds = [
+            f"{key} {'≥' if key in LOWER_LIMITS else '≤'} {values[name]}"
+            for key, name in limits.items()
+        ]
+        cells = [values[factors[action]] if action in factors else "–" for action in actions]
+        rows.append([label, *cells, "; ".join(bounds) or "none"])
+    return rows
+
+
+def _heading(study: Study, kind: str, part: Template) -> str:
+    words = dict(part.words)
+    if kind == "Load" and study.combinations:
+        words["action"] = part.action
+    roles = [f"{key} {words.pop(key)}" for key in ("action", "group") if key in words]
+    return "; ".join([f"{kind}: {', '.join(dict.fromkeys(words.values()))}", *roles])
 
 
 def assumptions(study: Study) -> list[str]:

@@ -9,15 +9,16 @@ from pathlib import Path
 import jinja2
 from PIL import Image
 
+from soilsweep.analysis.travel import travel_warnings
 from soilsweep.analysis.view import View
 from soilsweep.report.answer import answer, flagged
 from soilsweep.report.explorer import explorer_data
 from soilsweep.report.findings import Findings
-from soilsweep.report.inputs import assumptions, inputs
+from soilsweep.report.inputs import assumptions, combination_table, inputs
 from soilsweep.report.items import item_tables
 
 _PICTURE_BYTES = 1_200_000  # with plotly and the explorer, the page stays under 10 MB
-_ORDER = ("sketch", "design", "risk", "map", "peaks", "contours", "profiles")
+_ORDER = ("sketch", "design", "envelope", "risk", "map", "peaks", "contours", "profiles")
 
 
 def write_report(cube: Path, folder: Path, figures: Sequence[Path]) -> None:
@@ -39,11 +40,13 @@ def write_report(cube: Path, folder: Path, figures: Sequence[Path]) -> None:
         pictures=_pictures(figures),
         explorer=explorer_data(findings),
         inputs=inputs(view.study),
+        combinations=combination_table(view.study),
         assumptions=assumptions(view.study),
         flagged=flagged(findings),
         ranks=sensitivity is not None and sensitivity.attrs.get("ranks"),
         grouping=sensitivity is not None and sensitivity.attrs.get("grouping"),
         warnings=json.loads(view.cube.attrs.get("warnings", "[]")),
+        missed=travel_warnings(view, view.envelope, findings.criterion),
         attributes=view.cube.attrs,
         versions=json.loads(view.cube.attrs["versions"]),
         plotly=(files("plotly") / "package_data/plotly.min.js").read_text(encoding="utf-8"),

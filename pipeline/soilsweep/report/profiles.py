@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from soilsweep.analysis.percentiles import percentiles_of, worse_side
 from soilsweep.analysis.view import View
 from soilsweep.report import drawing, style
-from soilsweep.report.subsample import drawn_fields, is_continuous
+from soilsweep.report.subsample import BESIDE, drawn_fields, is_continuous
 from soilsweep.report.wording import held_text, step_text
 
 
@@ -22,6 +22,8 @@ def profiles(view: View, x: str, by: str | None) -> Figure:
     for axes, name in zip(panels, names, strict=False):
         band = (data[f"{name}_low"], data[f"{name}_high"]) if f"{name}_low" in data else ()
         drawing.lines(axes, data[name], x, by, band)
+        if BESIDE.get(name) in data:
+            drawing.bare_ground(axes, data[BESIDE[name]], x, by)
         if band:
             axes.fill([], [], color="0.5", alpha=0.3, label="95% confidence")
     if compared and by is not None:
@@ -47,7 +49,7 @@ def differences(views: dict[str, View], x: str, between: str) -> Figure:
 def percentile_profiles(view: View, x: str) -> Figure:
     """Draw each field's median over the draws, within its 5th and 95th percentiles."""
     names = drawn_fields(view)
-    data = view.load(names).transpose(..., "sample")
+    data = view.load(view.fields).transpose(..., "sample")
     left_out = int(data[names[0]].isnull().all(x).sum())
     title = f"Median profiles, and 5th to 95th percentiles, of {data.sizes['sample']:,} draws"
     if left_out:
@@ -59,6 +61,8 @@ def percentile_profiles(view: View, x: str) -> Figure:
         found = percentiles_of(draws, status, (50, 5, 95), worse_side(view, name, draws))
         median, *band = (frame.copy(data=part) for part in found)
         drawing.lines(axes, median, x, None, tuple(band))
+        if BESIDE.get(name) in data:
+            drawing.bare_ground(axes, data[BESIDE[name]].median("sample"), x, None)
     style.legend(figure)
     return figure
 

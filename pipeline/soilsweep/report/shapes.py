@@ -6,7 +6,7 @@ from matplotlib.patches import Ellipse, Patch, Rectangle
 
 from soilsweep.geometry import Box, Footprint
 
-CONCRETE, LOAD, SUPPORT = "#9aa5ad", "#b03a2e", "#1f3f5b"
+CONCRETE, LOAD, SUPPORT, MOVEMENT = "#9aa5ad", "#b03a2e", "#1f3f5b", "#6a3d9a"
 
 
 def rectangle(box: Box, **look: Any) -> Rectangle:

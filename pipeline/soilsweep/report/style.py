@@ -40,9 +40,11 @@ def look() -> Iterator[None]:
         yield
 
 
-def panels(count: int, title: str, caption: str = "") -> tuple[Figure, list[Axes]]:
+def panels(
+    count: int, title: str, caption: str = "", columns: int | None = None
+) -> tuple[Figure, list[Axes]]:
     """Return a titled figure of `count` panels. The caption says what is held fixed."""
-    columns = count if count < 4 else 2 if count == 4 else 3 if count < 7 else 4
+    columns = columns or (count if count < 4 else 2 if count == 4 else 3 if count < 7 else 4)
     rows = math.ceil(count / columns)
     size = (7.5, 4.8) if count == 1 else (3.7 * columns + 1, 2.9 * rows + 0.9)
     figure = Figure(figsize=size, layout="constrained")

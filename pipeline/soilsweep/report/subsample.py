@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from soilsweep.analysis.view import View
 from soilsweep.report.wording import is_real_valued
 
+BESIDE = {"w": "greenfield"}  # a field, and the one that is drawn in its panel
+
 
 def spaced_positions(size: int, count: int, keep: int | None = None) -> NDArray[np.intp]:
     """Return at most `count` evenly spread positions, with `keep` among them."""
@@ -30,8 +32,9 @@ def subsample_at(view: View, case: Mapping[str, int], counts: Mapping[str, int])
 
 
 def drawn_fields(view: View) -> list[str]:
-    """Return the fields that get a panel. A confidence band is drawn in its field's."""
-    return [name for name in view.fields if not name.endswith(("_low", "_high"))]
+    """Return the fields that get a panel. A confidence band or the bare ground is in another's."""
+    within = ("_low", "_high", *BESIDE.values())
+    return [name for name in view.fields if not name.endswith(within)]
 
 
 def varying(view: View, dimensions: tuple[str, ...]) -> list[str]:

@@ -33,6 +33,13 @@ def amount_text(value: Any, unit: str, digits: int = 4) -> str:
     return value_text(value, "1" if isinstance(value, str) else unit_text(unit))
 
 
+def size_text(value: float, unit: str, digits: int = 4) -> str:
+    """Word a size, and never round a failing utilisation down to 1."""
+    while unit == "1" and value > 1 and float(f"{value:.{digits}g}") == 1:
+        digits += 1
+    return f"{value:.{digits}g}" if digits > 6 else amount_text(value, unit, digits)
+
+
 def axis_label(data: xr.DataArray) -> str:
     """Return "w [mm]", and "k_E [–]" for a pure number."""
     if not is_real_valued(data.values):

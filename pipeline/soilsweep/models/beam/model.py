@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from soilsweep.errors import ParameterError
-from soilsweep.geometry import Box, Structure
+from soilsweep.geometry import Box, Restraint, Structure
 from soilsweep.grounds.base import ElasticGround, LocalGround
 from soilsweep.models.base import Model, Solution
 from soilsweep.models.beam import solver
@@ -91,6 +91,7 @@ class Beam(BeamParameters, Model[BeamProblem]):
             Box.centred(0, self.length.item()),
             (Box.centred(0, 2 * self.a.item()), *voids),
             supports=tuple(Box.centred(support.x.item(), 0) for support in self.supports),
+            restraints=tuple(Restraint(each.k is None, each.clamped) for each in self.supports),
         )
 
     def check(self) -> None:

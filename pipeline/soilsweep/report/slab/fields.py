@@ -15,7 +15,7 @@ from soilsweep.report.case import Case
 from soilsweep.report.slab.layout import Layout, widened
 from soilsweep.report.slab.lift_off import LiftOff, contact_area_of, lift_off
 from soilsweep.report.slab.outputs import pressure_of
-from soilsweep.report.subsample import subsample_at
+from soilsweep.report.subsample import BESIDE, subsample_at
 from soilsweep.report.wording import case_text
 from soilsweep.status import Status
 from soilsweep.study.evaluate import evaluate
@@ -42,7 +42,9 @@ class SlabFields:
 
     @property
     def outputs(self) -> list[Output]:
-        return [output for output in self.case.study.outputs if output.field]
+        """The fields that get a panel."""
+        outputs = self.case.study.outputs
+        return [output for output in outputs if output.field and output.name not in BESIDE.values()]
 
     def peak(self, name: str) -> Peak | None:
         if f"{name}_peak" not in self.data:
@@ -97,7 +99,7 @@ def refined(stored: SlabFields, points: int = _POINTS) -> SlabFields | None:
     If it then misses its tolerance, return the stored stations, or None if they are no grid.
     """
     study, indices, data = stored.case.study, stored.case.indices, stored.data
-    names = [output.name for output in stored.outputs]
+    names = [output.name for output in study.outputs if output.field]
     peaks = [peak for name in names if (peak := stored.peak(name))]
     grid = {
         "x": _stations(stored.layout, 0, points, [peak.x for peak in peaks]),

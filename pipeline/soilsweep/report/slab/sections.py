@@ -11,12 +11,14 @@ from matplotlib.figure import Figure
 from soilsweep.geometry import Box
 from soilsweep.parameters import Array, Mask, Output
 from soilsweep.report import style
+from soilsweep.report.drawing import BARE_GROUND
 from soilsweep.report.shapes import LOAD, SUPPORT
 from soilsweep.report.slab.contours import contact_text
 from soilsweep.report.slab.fields import Peak, SlabFields
 from soilsweep.report.slab.layout import widened
 from soilsweep.report.slab.plan import VOID, contact_states, mark_peak
 from soilsweep.report.slab.sheet import WIDTH, Sheet
+from soilsweep.report.subsample import BESIDE
 from soilsweep.report.wording import amount_text, axis_label, sentence_case
 
 _CURVE = "#1f5f8b"
@@ -55,6 +57,9 @@ def _section(axes: Axes, fields: SlabFields, output: Output, axis: int) -> None:
     values = np.where(np.isfinite(curve), curve, np.nan)
     axes.plot(places, values, color=_CURVE, gid="field")
     axes.fill_between(places, values, color=_CURVE, alpha=0.12, linewidth=0)
+    if BESIDE.get(output.name) in fields.data:
+        bare = fields.data[BESIDE[output.name]].isel({across: line})
+        axes.plot(places, bare, color="0.3", label="bare ground", **BARE_GROUND)
     axes.axhline(0, color="0.2", linewidth=0.8)
     for where, label, look in contact_states(fields):
         for start, end in _runs(places, where[line] if axis else where[:, line]):

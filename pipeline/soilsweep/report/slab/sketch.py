@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from soilsweep.geometry import Box, Footprint
 from soilsweep.parameters import Part
-from soilsweep.report import elevation
+from soilsweep.report import elevation, marks
 from soilsweep.report.case import Case
 from soilsweep.report.shapes import CONCRETE, LOAD, SUPPORT, footprint_patch, rectangle
 from soilsweep.report.slab import plan
@@ -41,6 +41,8 @@ def slab_sketch(case: Case, held: str) -> Figure:
     plan.set_plan(above, shown, case.length_unit)
     above.set_title("\n".join(notes), size=8.5)
     _shapes(above, layout)
+    marks.shade_movement(above, case, shown)
+    marks.draw_travel(above, case)
     _labels(above, case, layout)
     _elevation(sheet.axes(_LEFT, top + height + _BETWEEN, width, _ELEVATION), case, layout, shown)
     return sheet.finished()
@@ -52,8 +54,8 @@ def _notes(case: Case) -> list[str]:
     numbers = [text for text in case.numbers(model) if not text.startswith("tolerance")]
     notes = [f"{model.name}: {', '.join(numbers)}"]
     loads = [
-        f"{case.name(load, load.name)} {', '.join(case.numbers(load))}"
-        for load, footprint in zip(case.problem.loads, case.footprints, strict=True)
+        f"{case.name(load, load.name)} {', '.join(case.numbers(load))}{case.action_text(load)}"
+        for load, footprint in case.loads.items()
         if not is_placed(footprint)
     ]
     thickness, unit_weight = (case.value(model, key) for key in ("thickness", "unit_weight"))
@@ -62,6 +64,8 @@ def _notes(case: Case) -> list[str]:
         loads.append(f"own weight {amount_text(thickness * unit_weight, 'kPa')}{where}")
     if loads:
         notes.append(f"Over the whole slab: {'; '.join(loads)}")
+    if case.movements:
+        notes.append(f"The bare ground settles, more where darker: {marks.movement_text(case)}")
     if unit_weight == 0:
         notes.append("Its own weight is not included")
     return [line for note in notes for line in textwrap.wrap(note, _LETTERS, max_lines=3)]
@@ -92,9 +96,13 @@ def _labels(axes: Axes, case: Case, layout: Layout) -> None:
     labels = Labels(axes, shapes, layout.edges, 7.5 if len(shapes) > _MANY_LOADS else 8.5)
     for (name, part), box in zip(case.items("support").items(), supports, strict=False):
         labels.beside(box, _texts(case, part, name), color=SUPPORT)
-    for load, footprint in zip(case.problem.loads, case.footprints, strict=True):
+    for load, footprint in case.loads.items():
         if is_placed(footprint):
-            labels.beside(footprint.box, _texts(case, load, case.name(load)), color=LOAD)
+            labels.beside(
+                footprint.box,
+                _texts(case, load, (case.name(load) + case.action_text(load)).strip()),
+                color=LOAD,
+            )
     thickness = case.value(case.problem.model, "thickness")
     for box, ratio in layout.zones if thickness else ():
         labels.inside(box, f"{amount_text(ratio * (thickness or 0), case.length_unit)} thick")
@@ -122,6 +130,7 @@ def _elevation(axes: Axes, case: Case, layout: Layout, shown: Box) -> None:
     for text in axes.texts:  # supports pass behind the layers' labels
         text.set_bbox({"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1})
     elevation.draw_voids(axes, layout.voids, level)
+    marks.draw_movement(axes, case, shown, level, "bare ground")
     for left, right in {support[:2] for support in layout.structure.supports}:
         axes.add_patch(rectangle(Box(left, right, level, 1.15), color=SUPPORT, alpha=0.6, lw=0))
     outline, top = layout.structure.outline, level - elevation.THICK

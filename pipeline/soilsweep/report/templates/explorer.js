@@ -41,6 +41,9 @@ function traces(field, place) {
   }
   const x = across.values;
   const line = { x, y: own, mode: x.length > 15 ? "lines" : "lines+markers", line: { color: "#1f5f8b" } };
+  if (field.name === "w" && "greenfield" in values) {
+    return [line, { x, y: profile("greenfield", place), mode: "lines", name: "bare ground", line: { color: "#555", dash: "dot" } }];
+  }
   if (!(`${field.name}_low` in values)) return [line];
   const edge = { x, mode: "lines", line: { width: 0 }, hoverinfo: "skip", fillcolor: "#1f5f8b33" };
   const [low, high] = ["low", "high"].map((end) => profile(`${field.name}_${end}`, place));
@@ -68,7 +71,8 @@ function frame(title) {
 }
 
 function layout(field) {
-  return { ...frame(up ? field.label : field.title), xaxis: axisOf(across), yaxis: axisOf(up ?? field) };
+  const beside = field.name === "w" && "greenfield" in values ? "; dotted, the bare ground" : "";
+  return { ...frame(up ? field.label : field.title + beside), xaxis: axisOf(across), yaxis: axisOf(up ?? field) };
 }
 
 function amount(value, unit) {
