@@ -115,6 +115,6 @@ def _place(load: Any, axis: str) -> float:
 def draw_travel(axes: Axes, case: Case, height: float | None = None) -> None:
     """Mark each group's places: on a plan, or at a `height` of an elevation."""
     for number, (label, x, y) in enumerate(travels(case)):
-        up = y if height is None else np.full(len(x), height - 0.07 * number)
-        look: dict[str, Any] = {"color": LOAD, "alpha": 0.6, "markersize": 4, "zorder": 4}
+        up = y if height is None else np.full(len(x), height + 0.1 * number)
+        look: dict[str, Any] = {"color": LOAD, "alpha": 0.8, "markersize": 4, "zorder": 7}
         axes.plot(x, up, "x+1"[number % 3], label=label, gid="travel", **look)

@@ -23,6 +23,8 @@ def peak_panels(
         label = f"size of the {data[name].attrs['long_name']}"
         data[name] = data[name].assign_attrs(long_name=label)
     names = [name for name in [*peaks, *scalars] if np.isfinite(data[name]).any()]
+    # A base that stays in full contact needs no panel.
+    names = [n for n in names if n not in view.model.reserves or data[n].min() < data[n].max()]
     if not names:
         return None
     held = held_text(view.frame, view.cases, x, other, *over)

@@ -53,7 +53,7 @@ def _section(axes: Axes, case: Case, letters: int) -> None:
         marks.draw_supports(axes, case, level)
         axes.set_title(case.label(model, model.name, letters), size=8.5)
         level -= elevation.THICK
-    marks.draw_travel(axes, case, level - 0.06)
+    marks.draw_travel(axes, case, level + elevation.THICK / 2)
     for number, (load, footprint) in enumerate(case.loads.items()):
         middle = elevation.draw_load(axes, footprint, shown, level)
         if number < _LOADS_NAMED:
