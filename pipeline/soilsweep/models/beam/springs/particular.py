@@ -7,7 +7,7 @@ a polynomial's derivatives at the middle of its piece, along the first axis.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from math import factorial
+from math import factorial, prod
 from typing import Self
 
 import numpy as np
@@ -93,7 +93,7 @@ def _flat(series: Array) -> Array:
 
 def _evaluate(series: Array, piece: Index, t: Array, orders: Sequence[int]) -> Array:
     """Return some derivatives at the distances `t` (…, point) from the middles of `piece`."""
-    rows = t.reshape(-1, len(piece))
+    rows = t.reshape(prod(t.shape[:-1]), len(piece))
     out = np.zeros((len(orders), *rows.shape))
     step = max(1, _CHUNK // len(rows))
     for first in range(0, len(piece), step):
