@@ -23,12 +23,12 @@ def stretches(model):
     return [*found, (start, np.inf)]
 
 
-def _grids(model, count):
+def _grids(model, count, parts=1):
     half = model["length"] / 2
     for start, end in stretches(model):
         a, b = max(start, -half), min(end, half)
         if b > a:
-            u = np.linspace(0, 1, 30 + int(count * (b - a) / (2 * half)))
+            u = np.linspace(0, 1, 1 + parts * (29 + int(count * (b - a) / (2 * half))))
             yield (start, end), a + (b - a) * (1 - np.cos(np.pi * u)) / 2
 
 
@@ -50,10 +50,15 @@ def shear_layer(model, ground, count):
     return np.concatenate(places), block_diag(*blocks)
 
 
-def half_space(model, ground, count):
+def cells(model, count, parts=1):
+    """Return the starts and the ends of about `count` cells, each divided into `parts`."""
+    grids = [x for _, x in _grids(model, count, parts)]
+    return (np.concatenate([x[part] for x in grids]) for part in (np.s_[:-1], np.s_[1:]))
+
+
+def half_space(model, ground, count, parts=1):
     """Return the middles of cells, and their mean settlements under a force spread over each."""
-    b, grids = np.longdouble(model["width"]), [x for _, x in _grids(model, count)]
-    start, end = (np.concatenate([x[part] for x in grids]) for part in (np.s_[:-1], np.s_[1:]))
+    b, (start, end) = np.longdouble(model["width"]), cells(model, count, parts)
 
     def rectangle(first, second):
         """Boussinesq's 1/r, integrated twice over a rectangle from one edge to the other."""
@@ -72,7 +77,7 @@ def half_space(model, ground, count):
     return (start + end) / 2, (factor * work / areas).astype(float)
 
 
-def _load_integral(model, loads, x, n):
+def load_integral(model, loads, x, n):
     """Return the load integrated n + 1 times from the left, to just right of x."""
 
     def step(at, power):
@@ -86,7 +91,7 @@ def _load_integral(model, loads, x, n):
     return total
 
 
-def _across_width(kernel, y, b):
+def across_width(kernel, y, b):
     """Return the mean of a smooth `kernel(r)` between the lines across the beam at each pair."""
     s, weights = np.polynomial.legendre.leggauss(24)
     distance = np.linspace(0, np.ptp(y), 400)
@@ -100,7 +105,7 @@ def solve(model, ground, loads, x, count=400, extra=None):
     y, flexibility = kind(model, ground, count)
     EI, half = model["EI"], np.array(model["length"] / 2)
     if extra:
-        flexibility += _across_width(extra, y, model["width"])
+        flexibility += across_width(extra, y, model["width"])
 
     def bending(at):
         return np.maximum(np.subtract.outer(at, y), 0) ** 3 / (6 * EI)
@@ -108,30 +113,31 @@ def solve(model, ground, loads, x, count=400, extra=None):
     # The gap under w = w0 + θ x + (∫∫∫∫ loads − reactions) / EI, and then statics.
     rigid = np.stack([np.ones_like(y), y], axis=1)
     matrix = np.block([[flexibility + bending(y), -rigid], [rigid.T, np.zeros((2, 2))]])
-    force, moment = (_load_integral(model, loads, half, n) for n in (0, 1))
-    right = np.append(_load_integral(model, loads, y, 3) / EI, [force, force * half - moment])
-    z = np.linalg.solve(matrix, right) if model.get("tension", True) else _pressing(matrix, right)
+    force, moment = (load_integral(model, loads, half, n) for n in (0, 1))
+    right = np.append(load_integral(model, loads, y, 3) / EI, [force, force * half - moment])
+    bonded = model.get("tension", True)
+    z = np.linalg.solve(matrix, right) if bonded else pressing(matrix, right, len(y))
     forces, x = z[:-2], np.asarray(x, dtype=float)
-    w = z[-2] + z[-1] * x + _load_integral(model, loads, x, 3) / EI - bending(x) @ forces
-    M = np.maximum(np.subtract.outer(x, y), 0) @ forces - _load_integral(model, loads, x, 1)
+    w = z[-2] + z[-1] * x + load_integral(model, loads, x, 3) / EI - bending(x) @ forces
+    M = np.maximum(np.subtract.outer(x, y), 0) @ forces - load_integral(model, loads, x, 1)
     return {"w": 1000 * w, "M": M}
 
 
-def _pressing(matrix, right):
-    """Follow the central path, on which every force times its gap is the same small number."""
-    count = len(right) - 2
-    force = np.full(count, right[-2] / count)
-    z, gap = (
-        np.append(force, [0, 0]),
-        np.full(count, np.abs(right[:-2]).max() + matrix[0, 0] * right[-2]),
-    )
+def pressing(matrix, right, count):
+    """Follow the central path, on which every force times its gap is the same small number.
+
+    Only the first `count` unknowns are forces that must press.
+    """
+    free, load = (0, len(right) - count), abs(right[-2])
+    force = np.full(count, load / count)
+    z, gap = np.pad(force, free), np.full(count, np.abs(right[:count]).max() + matrix[0, 0] * load)
     enough = 1e-17 * force @ gap
     while force @ gap > enough:
         target = 0.15 * (force @ gap) / count / force
-        newton = matrix + np.diag(np.append(gap / force, [0, 0]))
-        dz = np.linalg.solve(newton, right - matrix @ z + np.append(target, [0, 0]))
-        d_gap = target - gap - gap / force * dz[:-2]
-        step = 0.98 / max(0.98, (-dz[:-2] / force).max(), (-d_gap / gap).max())
+        newton = matrix + np.diag(np.pad(gap / force, free))
+        dz = np.linalg.solve(newton, right - matrix @ z + np.pad(target, free))
+        d_gap = target - gap - gap / force * dz[:count]
+        step = 0.98 / max(0.98, (-dz[:count] / force).max(), (-d_gap / gap).max())
         z, gap = z + step * dz, gap + step * d_gap
-        force = z[:-2]
+        force = z[:count]
     return z
