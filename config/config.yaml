@@ -23,3 +23,4 @@ studies:
   # - config/studies/layered_raft.yaml
   # - config/studies/lift_off.yaml
   # - config/studies/spring_modulus.yaml
+  # - config/studies/tank.yaml

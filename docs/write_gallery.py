@@ -66,6 +66,7 @@ PICTURES = {
     "graded_kernel": plotted("w", "n", E_n=8, theory="snitko"),
     "klein_snitko": plotted("w", "theory", n=0.5),
     "stress_bulbs": plotted("sigma_z", k_E=3),
+    "tank": plotted("sigma_z", sand_thickness=3),
     "half_plane_paper": plotted("sigma_z", plane="stress", E_z=18.2),
 }
 

@@ -66,10 +66,19 @@ def eliminate(rows):
     return solution
 
 
-@mp.workdps(500)
 def transform(layers, wavenumber, depth=0):
     """Return c(λ), in the units of a length over a modulus."""
-    slices, loaded = cut_at(layers, mp.mpf(depth))
+    return at_depth(layers, wavenumber, depth, depth)[0]
+
+
+@mp.workdps(500)
+def at_depth(layers, wavenumber, z, depth=0):
+    """Return the settlement and the vertical compression just below z, for a load at `depth`."""
+    slices, upper = cut_at(layers, mp.mpf(min(z, depth)))
+    cut = [layer | {"thickness": thickness} for layer, thickness in slices[upper:]]
+    rest, lower = cut_at(cut, abs(mp.mpf(z) - mp.mpf(depth)))
+    slices = slices[:upper] + rest
+    loaded, seen = (upper, upper + lower) if z > depth else (upper + lower, upper)
     faces = []  # for each slice: the four fields at its top, and at its bottom
     for place, (layer, thickness) in enumerate(slices):
         top, bottom = [{}, {}, {}, {}], [{}, {}, {}, {}]
@@ -89,4 +98,8 @@ def transform(layers, wavenumber, depth=0):
     if slices[-1][1] != mp.inf:
         rows += [dict(row) for row in faces[-1][1][:2]]
     solution = eliminate(rows)
-    return float(mp.re(sum(value * solution[key] for key, value in faces[loaded][0][1].items())))
+    _, w, _, sigma = (
+        float(mp.re(sum(value * solution[key] for key, value in field.items())))
+        for field in faces[seen][0]
+    )
+    return w, -wavenumber * sigma

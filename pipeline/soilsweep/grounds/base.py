@@ -2,13 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from soilsweep.geometry import Stratum
 from soilsweep.parameters import Array, Mask, Output, Part
 from soilsweep.status import Statuses, first_failure
+
+SAME_DEPTH = 1e-12  # relative: a load at 0.3 lies on the interface at 0.1 + 0.2
+
+
+class DepthResponse(NamedTuple):
+    """What a pressure wave of 1 kPa causes inside the ground, as (case…, depth, wavenumber)."""
+
+    c: Array  # settlement, in m
+    sigma: Array  # vertical compression
+    error: Array  # relative, for each case and depth
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -92,6 +102,21 @@ class ElasticGround(Ground):
         relative accuracy far away, and may have it where loaded areas settle without bound.
         """
         return None
+
+    def lacks_depths(self) -> str | None:
+        """Return why `at_depth` has no answer, if it has none."""
+        return f"{self.name} describes only how its surface settles, and has no soil to be inside"
+
+    def load_depth(self) -> Array:
+        """Return how far below the surface the loads of each case act."""
+        return np.zeros(())
+
+    def at_depth(self, wavenumber: Array, distance: Array) -> DepthResponse:
+        """Return the response at distances (case…, depth) below the loads; at 0, just below.
+
+        `wavenumber` is 1-D.
+        """
+        raise NotImplementedError
 
     def bears_infinite_load(self) -> Mask:
         """Return whether a load along an infinite strip settles by a finite amount."""

@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from soilsweep.errors import ParameterError
-from soilsweep.grounds.base import ElasticGround
+from soilsweep.grounds.base import DepthResponse, ElasticGround
+from soilsweep.grounds.depth import Slice, layers_at_depth
 from soilsweep.grounds.material import Material, decaying_pair
+from soilsweep.grounds.propagation import Soil
 from soilsweep.parameters import Array, Group, Part, choice, declare, number
 from soilsweep.status import Status, Statuses, flag
 
@@ -122,6 +124,25 @@ class HalfSpace(Material, ElasticGround):
         f += odd
         f += full_space
         return f
+
+    def lacks_depths(self) -> str | None:
+        if self.kernel is not None:
+            return "a kernel gives the settlement at one depth, and no stresses"
+        if self.embedment == "surface_load" and self.depth.any():
+            return (
+                "embedment: surface_load already moves w down to the ground's depth; leave out "
+                "depth for loads on the surface, or embedment for buried ones"
+            )
+        return None
+
+    def load_depth(self) -> Array:
+        return self.depth
+
+    def at_depth(self, wavenumber: Array, distance: Array) -> DepthResponse:
+        ground = self.map(lambda array: array[..., None])  # an axis for the depths
+        below = Slice(Soil.of(ground), ground.E_z[..., None], np.asarray(np.inf))
+        above = below._replace(thickness=ground.depth[..., None])
+        return layers_at_depth([above], [below], wavenumber, distance)
 
     def cutoff_length(self) -> Array:
         if self.embedment == "buried":

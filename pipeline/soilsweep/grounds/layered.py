@@ -9,14 +9,13 @@ import numpy as np
 
 from soilsweep.errors import ParameterError
 from soilsweep.geometry import Stratum
-from soilsweep.grounds.base import ElasticGround
+from soilsweep.grounds.base import SAME_DEPTH, DepthResponse, ElasticGround
+from soilsweep.grounds.depth import Slice, layers_at_depth
 from soilsweep.grounds.material import Material
 from soilsweep.grounds.propagation import AIR, CACHE_SIZED, ROCK, Flexibility, Soil
 from soilsweep.numerics.cases import tiles, within
 from soilsweep.parameters import Array, Items, Mask, declare, number
 from soilsweep.status import Status, Statuses, first_failure, flag
-
-_SAME_DEPTH = 1e-12  # relative: a load at 0.3 lies on the interface at 0.1 + 0.2
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -67,7 +66,7 @@ class Layered(ElasticGround):
                 )
         if self._on_rock:
             deepest = sum(np.max(thickness) for thickness in self._thicknesses)
-            if np.min(self.depth) >= deepest * (1 - _SAME_DEPTH):
+            if np.min(self.depth) >= deepest * (1 - SAME_DEPTH):
                 raise ParameterError(
                     self,
                     "depth" if deepest else "layers",
@@ -83,7 +82,7 @@ class Layered(ElasticGround):
         return first_failure(
             *(flag(~layer.admissible, Status.INADMISSIBLE_MATERIAL) for layer in self.layers),
             flag(
-                self.depth >= sum(self._thicknesses) * (1 - _SAME_DEPTH), Status.IMPOSSIBLE_GEOMETRY
+                self.depth >= sum(self._thicknesses) * (1 - SAME_DEPTH), Status.IMPOSSIBLE_GEOMETRY
             ),
         )
 
@@ -106,6 +105,24 @@ class Layered(ElasticGround):
             c[region] = self.map(cut)._transform(cut(wavenumber))
         return c
 
+    def lacks_depths(self) -> None:
+        return None
+
+    def load_depth(self) -> Array:
+        return self.depth
+
+    def at_depth(self, wavenumber: Array, distance: Array) -> DepthResponse:
+        ground = self.map(lambda array: array[..., None])  # an axis for the depths
+        above, below = (
+            [
+                Slice(layer.soil, layer.E_z[..., None], thickness[..., None])
+                for layer, thickness in zip(ground.layers, side, strict=True)
+            ]
+            for side in ground._split()
+        )
+        cover = above[::-1] if self.depth.any() else []
+        return layers_at_depth(cover, below, wavenumber, distance)
+
     def _transform(self, wavenumber: Array) -> Array:
         above, below = self._split()
         last = self.layers[-1]
@@ -123,7 +140,7 @@ class Layered(ElasticGround):
     def _split(self) -> tuple[list[Array], list[Array]]:
         """Return how much of each layer lies above the load, and how much below."""
         above, below = [], []
-        remaining, rounding = self.depth, _SAME_DEPTH * self.depth
+        remaining, rounding = self.depth, SAME_DEPTH * self.depth
         for thickness in self._thicknesses:
             to_load = np.where(remaining > rounding, remaining, 0)  # from this layer's top
             above.append(np.where(to_load < thickness - rounding, to_load, thickness))

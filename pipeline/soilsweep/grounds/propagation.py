@@ -111,7 +111,12 @@ class Flexibility(NamedTuple):
         """Return F_ww of the plane, with `other` bonded to it from the other side."""
         if other is None:
             return self.ww / self.one
-        return (self.ww * other.determinant + other.ww * self.determinant) / (
+        joint = self.joint_determinant(other)
+        return (self.ww * other.determinant + other.ww * self.determinant) / joint
+
+    def joint_determinant(self, other: "Flexibility") -> Array:
+        """Return det(F + F′) times both factors, where F′ is the mirror image of `other`."""
+        return (
             self.one * other.determinant
             + other.one * self.determinant
             + self.uu * other.ww

@@ -98,7 +98,8 @@ def flagged(findings: Findings) -> list[dict[str, Any]]:
     counts: Counter[str] = Counter()
     examples: dict[str, list[str]] = {}
     sized = {note.text: note.least for note in view.model.notes if note.least}
-    for batch in view.batches([*findings.peaks, *sized.values()]):
+    utilisations = [name for name in view.variables if name.startswith("utilisation_")]
+    for batch in view.batches([*findings.peaks, *sized.values(), *utilisations]):
         status = batch.data["status"].values
         masks = {
             REASONS[Status(code)]: status == code for code in np.unique(status) if code != Status.OK

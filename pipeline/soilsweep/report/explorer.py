@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from soilsweep.analysis.view import View
+from soilsweep.report.bulbs import most_stressed
 from soilsweep.report.case import Case
 from soilsweep.report.findings import Findings
 from soilsweep.report.slab.explorer import most_layouts, shaping_dimensions, slab_data
@@ -40,10 +41,14 @@ def explorer_data(findings: Findings) -> dict[str, Any]:
     places = [f"{name}_{axis}" for name in findings.peaks for axis in "xy"] if is_slab else []
     scalars += view.model.reserves if is_slab else ()
     stored = [*view.fields, *scalars, *places]
-    stations = _reduced_sizes(view.sizes(view.stations), _STATIONS)
+    # A panel shows two stations. Of three, a slider moves the vertical section along y.
+    sliding = ("y",) if len(varying(view, view.stations)) == 3 else ()
+    case = case | {name: most_stressed(view, case)[name] for name in sliding}
+    drawn = tuple(name for name in view.stations if name not in sliding)
+    stations = _reduced_sizes(view.sizes(drawn), _STATIONS)
     per_case = len(view.fields) * math.prod(stations.values()) + len(scalars) + len(places)
     counts = _reduced_sizes(
-        {name: min(size, _STEPS) for name, size in view.sizes(view.cases).items()},
+        {name: min(size, _STEPS) for name, size in view.sizes(view.cases + sliding).items()},
         _VALUES // per_case,
     )
     shaping = []
@@ -51,7 +56,10 @@ def explorer_data(findings: Findings) -> dict[str, Any]:
         shaping = shaping_dimensions(subsample_at(view, case, counts), first)
         counts |= _reduced_sizes({name: counts[name] for name in shaping}, most_layouts(first))
     part = subsample_at(view, case, counts | stations)
-    data = part.load(stored).sortby(list(view.stations))
+    data = part.load(stored).sortby(list(drawn))
+    for name in sliding:
+        repeated = {key: data[key].broadcast_like(data[name]) for key in scalars}
+        data = data.assign(repeated).transpose(*counts, *drawn)
     axes = [
         {
             "name": name,
@@ -63,16 +71,14 @@ def explorer_data(findings: Findings) -> dict[str, Any]:
     ]
     return {
         "axes": axes,
-        "stations": [
-            _station(data[name]) for name in varying(part, view.stations) or view.stations[:1]
-        ],
+        "stations": [_station(data[name]) for name in varying(part, drawn) or view.stations[:1]],
         "fields": [_labels(data[name]) for name in drawn_fields(view)],
         "scalars": [_labels(data[name]) for name in scalars if name != "status"],
         "values": {name: _base64(data[name]) for name in stored},
         "slab": _slab(part, data, first, shaping) if is_slab else None,
         "reasons": {int(status): REASONS[status] for status in Status if status != Status.OK},
         "cases": [part.count, view.count],
-        "points": [math.prod(stations.values()), math.prod(view.sizes(view.stations).values())],
+        "points": [math.prod(each.sizes(view.stations).values()) for each in (part, view)],
     }
 
 

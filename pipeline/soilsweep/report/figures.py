@@ -13,6 +13,7 @@ from soilsweep.analysis.pass_probability import draws_needed
 from soilsweep.analysis.search_axis import together_axes
 from soilsweep.analysis.view import View
 from soilsweep.report import charts, profiles, style
+from soilsweep.report.bulbs import bulb_figures, has_depths, most_stressed
 from soilsweep.report.case import Case
 from soilsweep.report.envelopes import envelope_figures
 from soilsweep.report.findings import Findings
@@ -54,6 +55,11 @@ def write_figures(cube: Path, folder: Path) -> None:
 def _fields(findings: Findings) -> Named:
     view, case = findings.view, findings.shown
     stations = varying(view, view.stations)
+    if has_depths(view):
+        yield from bulb_figures(findings)
+        if "z" in stations:
+            yield "profiles_with_depth", _profiles_with_depth(findings)
+            return
     if has_edges(Case(view.study, case)):
         yield from slab_figures(findings)
         if len(stations) == 1:
@@ -95,6 +101,17 @@ def _profiles(findings: Findings, x: str) -> Named:
             figure = profiles.profiles(subsample_at(view, held, {x: _STATIONS, by: _LINES}), x, by)
             suffix = f"_{number}" if len(cases) > 1 else ""
             yield f"profiles_by_{by}{suffix}", figure
+
+
+def _profiles_with_depth(findings: Findings) -> Figure:
+    view = findings.view
+    held = findings.shown | most_stressed(view, findings.shown)
+    if "sample" in view.cases:
+        draws = subsample_at(view, held, {"z": _POINTS, "sample": _DRAWS})
+        return profiles.percentile_profiles(draws, "z")
+    by = next(iter(findings.ranked), None)
+    counts = {"z": _STATIONS} | ({by: _LINES} if by else {})
+    return profiles.profiles(subsample_at(view, held, counts), "z", by)
 
 
 def _percentiles_near_peak(findings: Findings) -> Figure:

@@ -20,7 +20,7 @@ from soilsweep.parameters import Array
 
 _Layers = Iterable[tuple[Array, Array]]  # λ × thickness and modulus, from the bottom up
 
-_MESH_STEP = 0.5  # of ln z, in the coarsest mesh
+MESH_STEP = 0.5  # of ln z, in the coarsest mesh
 _MESH_START = 3.0  # the mesh of a power law starts exp(−3 − e³) of its scale below the surface
 _LEAST_LOG_WAVENUMBER = -72.0
 _SHALLOWEST = 1e-34  # m; no wave is affected by less
@@ -98,7 +98,7 @@ def _power_law(log_theta: Array, n: Array, nu: Array) -> tuple[Array, Array]:
     doubling = np.logaddexp(0, log_theta) / np.maximum(n, 1e-9)
     fading = np.maximum(1 - n, 1e-9) / 12
     log_scale = -np.tanh(doubling * fading) / fading
-    step = _MESH_STEP / np.hypot(1, n / 2)
+    step = MESH_STEP / np.hypot(1, n / 2)
     counts = np.ceil((_MESH_START + np.log(FULL_DECAY) - log_scale) / step).astype(int)
 
     def layers(rows: Nodes, split: int) -> Iterator[tuple[Array, Array]]:
@@ -123,7 +123,7 @@ def _power_law(log_theta: Array, n: Array, nu: Array) -> tuple[Array, Array]:
 
 def _profile(profile: Profile, wavenumber: Array, nu: Array) -> tuple[Array, Array]:
     """Return λ c / (2 (1 − ν²)) and its error, for a tabulated modulus."""
-    cells = _cells(profile)
+    cells = profile_cells(profile)
 
     def layers(rows: Nodes, split: int) -> Iterator[tuple[Array, Array]]:
         yield np.zeros(()), profile.E[-1]
@@ -138,7 +138,7 @@ def _profile(profile: Profile, wavenumber: Array, nu: Array) -> tuple[Array, Arr
     return result[0], result[1]
 
 
-def _cells(profile: Profile) -> Array:
+def profile_cells(profile: Profile) -> Array:
     """Return tops and bottoms of cells across which neither depth nor modulus changes much."""
     edges = [profile.depth]
     for (top, bottom), (upper, lower) in zip(
@@ -149,15 +149,15 @@ def _cells(profile: Profile) -> Array:
         slope = (lower - upper) / (bottom - top)
         # Short waves reach only the top of the first piece, until it is as good as uniform.
         start = top or min(max(1e-6 * upper / abs(slope), _SHALLOWEST), bottom)
-        moduli = _geometric(upper or slope * start, lower, _MESH_STEP / 2)
+        moduli = geometric(upper or slope * start, lower, MESH_STEP / 2)
         edges.append(top + (moduli - upper) / slope)
         if upper > 0:
-            edges.append(_geometric(start, bottom, _MESH_STEP))
+            edges.append(geometric(start, bottom, MESH_STEP))
     depths = np.unique(np.concatenate(edges))
     return np.column_stack([depths[:-1], depths[1:]])
 
 
-def _geometric(start: float, end: float, step: float) -> Array:
+def geometric(start: float, end: float, step: float) -> Array:
     """Return the inner points of a geometric mesh whose steps in the logarithm are below `step`."""
     return np.geomspace(start, end, int(abs(np.log(end / start)) / step) + 2)[1:-1]
 
@@ -166,11 +166,15 @@ def _extrapolated(layers: Callable[[int], _Layers], nu: Array) -> tuple[Array, A
     """Return λ c / (2 (1 − ν²)) and its relative error, from `layers(split)` for three splits."""
     one = np.ones(())
     soil = Soil.of(Material(E_z=one, k_E=one, nu=nu[:1] if (nu == nu[0]).all() else nu))
-    coarse, medium, fine = (_surface(soil, layers(split)) for split in (1, 2, 4))
+    value, correction = richardson(*(_surface(soil, layers(split)) for split in (1, 2, 4)))
+    return value / (2 * (1 - nu**2)), np.abs(correction / value) + _OTHER_ERRORS
+
+
+def richardson(coarse: Array, medium: Array, fine: Array) -> tuple[Array, Array]:
+    """Return the limit of three meshes, and the last correction that went into it."""
     fourth_order = fine + (fine - medium) / 3
     correction = (fourth_order - medium - (medium - coarse) / 3) / 15
-    error = np.abs(correction / fourth_order) + _OTHER_ERRORS
-    return (fourth_order + correction) / (2 * (1 - nu**2)), error
+    return fourth_order + correction, correction
 
 
 def _surface(soil: Soil, layers: _Layers) -> Array:

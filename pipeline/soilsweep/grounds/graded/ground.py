@@ -6,8 +6,8 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import expit
 
-from soilsweep.grounds.base import ElasticGround
-from soilsweep.grounds.graded import elastic, snitko
+from soilsweep.grounds.base import DepthResponse, ElasticGround
+from soilsweep.grounds.graded import depth, elastic, snitko
 from soilsweep.grounds.graded.inversion import inverted
 from soilsweep.grounds.graded.keys import GradedKeys
 from soilsweep.grounds.graded.power_law import booker_factor, klein_kernel, klein_transform
@@ -72,6 +72,25 @@ class Graded(GradedKeys, ElasticGround):
         with np.errstate(all="ignore"):
             w = self._profile.kernel(r) if self._profile else self._power_law_kernel(r)
         return np.where(r == 0, np.inf, (1 - self.nu**2)[..., None] * w)
+
+    def lacks_depths(self) -> str | None:
+        if self.theory == "elastic":
+            return None
+        return f"graded with theory: {self.theory} estimates only how the surface settles"
+
+    def at_depth(self, wavenumber: Array, distance: Array) -> DepthResponse:
+        z, ground = distance.ravel(), self.map(lambda array: array[..., None])
+        c, sigma = np.ones((2, *self.shape, len(z), len(wavenumber)))
+        error = np.zeros(c.shape[:-1])
+        if (z == 0).any():
+            c[..., z == 0, :] = self.transform(wavenumber)[..., None, :]
+        if (inside := z > 0).any():
+            if self._profile:
+                found = depth.profile_at_depth(self._profile, ground.nu, wavenumber, z[inside])
+            else:
+                found = depth.power_law_at_depth(ground._law, ground.nu, wavenumber, z[inside])
+            c[..., inside, :], sigma[..., inside, :], error[..., inside] = found
+        return DepthResponse(c, sigma, error)
 
     def _power_law_transform(self, wavenumber: Array) -> Array:
         law = self._law

@@ -1,4 +1,4 @@
-"""The settlement of bare ground under flexible loads, or the ground's transform c(λ) itself.
+"""The settlement of bare ground on the plane of its flexible loads.
 
 For a load whose Hankel transform is q(λ), w(r) = (1/2π) ∫ q c J0(λr) λ dλ. Point forces alone are
 superposed directly, if the ground knows its Green's function.
@@ -11,7 +11,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from soilsweep.errors import ParameterError
 from soilsweep.models.base import Solution
 from soilsweep.models.spectral import stations
 from soilsweep.models.spectral.footprints import Footprints
@@ -25,44 +24,27 @@ from soilsweep.models.spectral.solver import solve_spectral
 from soilsweep.numerics.hankel import Grid
 from soilsweep.numerics.interpolation import aliasing
 from soilsweep.numerics.peaks import sampled_extremum
-from soilsweep.parameters import Array, Number, Output
+from soilsweep.parameters import Array, Output
 from soilsweep.status import Status, Statuses, first_failure
 
-_WAVENUMBERS = {"wavenumber": Number("1/m", "wavenumber", at_least=1e-30, at_most=1e30)}
+SETTLEMENT = Output("w", "mm", "settlement", limit="w", downward=True)
+
 _SCAN_STEP = 0.5  # in ln λ
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Settlement(SpectralModel):
-    """Bare ground under loads that have no stiffness, such as a tank or a fill."""
+class Surface(SpectralModel):
+    """The plane of bare ground that the loads act on."""
 
-    name: ClassVar[str] = "settlement"
-    loads_optional: ClassVar[bool] = True
-    stations: ClassVar[tuple[Mapping[str, Number], ...]] = (
-        stations.RADIAL,
-        stations.CARTESIAN,
-        _WAVENUMBERS,
-    )
     band: ClassVar[tuple[float, float]] = (1e-8, 1e8)
     peak_distances: ClassVar[tuple[float, float]] = (3e-3, 100)
     local_field: ClassVar[str] = "w"
-    assumptions: ClassVar[tuple[str, ...]] = (
-        "The loads are flexible, and press without friction.",
-    )
 
     def structure(self) -> None:
         return None
 
-    def check_problem(self, problem: PlanProblem) -> None:
-        if not problem.loads and ("wavenumber" not in problem.at or problem.ground.adapts):
-            message = "at least one load is needed. Allowed types: point, circle, rectangle"
-            raise ParameterError("loads", None, message)
-        super().check_problem(problem)
-
     def outputs(self, problem: PlanProblem) -> tuple[Output, ...]:
-        if "wavenumber" in problem.at:
-            return (Output("c", "mm/kPa", "settlement under a pressure wave", peak=False),)
-        return (Output("w", "mm", "settlement", limit="w", downward=True),)
+        return (SETTLEMENT,)
 
     def rayleigh_quotient(self, problem: PlanProblem) -> Array:
         return rayleigh_quotient(problem)
@@ -77,9 +59,6 @@ class Settlement(SpectralModel):
         return first_failure(np.where(unbounded & finite, Status.OK, status))
 
     def solve(self, problem: PlanProblem) -> Solution:
-        if "wavenumber" in problem.at:
-            c = problem.ground.transform(problem.at["wavenumber"])
-            return Solution({"c": c}, first_failure(), np.zeros(()))
         if _uses_green_function(problem):
             return _superposed(problem)
         return solve_spectral(problem, self.length(problem))
