@@ -179,6 +179,8 @@ def test_commands(tmp_path):
         assert "judged alone" in call(words[0], cube, *words[1:]).err
         done = call(words[0], cube, *words[1:], *over)
         assert (done.status, "warning" in done.err) == (0, False)
+    # A variable may still follow the option.
+    assert call("worst", cube, *over, "w").out == call("worst", cube, "w", *over).out != ""
     for words, message in {
         ("risk", cube, "--over", "sample"): "leave sample out",
         ("passes", cube, "--over", "x"): "leave x out",

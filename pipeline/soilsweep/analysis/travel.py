@@ -14,7 +14,7 @@ from soilsweep.status import COLLAPSES
 from soilsweep.study.describe import value_text
 from soilsweep.study.study import Study
 
-_SECONDS = 4.0  # of new solves, for each axis
+_SECONDS = 2.0  # of new solves, for each axis
 _MOST_INTERVALS = 200
 _PARTS = 8  # of an interval; half as many where solves are slow
 _UNDERSTATED = 0.02  # a design that still passes is mentioned if it is out by more

@@ -34,15 +34,12 @@ def add_cube(parser: argparse.ArgumentParser, where: bool = False) -> None:
     )
 
 
-def add_over(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--over",
-        action="extend",
-        nargs="+",
-        default=[],
-        metavar="NAME",
-        help="a design must pass for every value of these dimensions, such as combination",
-    )
+def add_over(
+    parser: argparse.ArgumentParser,
+    meaning: str = "a design must pass for every value of these dimensions, such as combination",
+) -> None:
+    look: dict[str, Any] = {"metavar": "NAME", "help": meaning}
+    parser.add_argument("--over", action="extend", nargs="+", default=[], **look)
 
 
 def add_output(
@@ -62,7 +59,14 @@ def view_of(arguments: argparse.Namespace) -> "View":
 def over_of(view: "View", arguments: argparse.Namespace) -> tuple[str, ...]:
     from soilsweep.analysis.designs import dimensions_over
 
-    return dimensions_over(view, [name for word in arguments.over for name in word.split(",")])
+    return dimensions_over(view, arguments.over)
+
+
+def separate_variables(view: "View", arguments: argparse.Namespace) -> None:
+    """Move the variables that were typed after the names of --over to the other variables."""
+    late = [word for word in arguments.over[1:] if word in view.variables]
+    arguments.variables = [*arguments.variables, *late]
+    arguments.over = [word for word in arguments.over if word not in late]
 
 
 def pairs(words: list[str]) -> dict[str, str]:

@@ -21,5 +21,6 @@ def run(arguments: argparse.Namespace) -> int:
     from soilsweep.analysis.risk import PERCENTILES, risk_tables
 
     view, percentiles = _options.view_of(arguments), arguments.percentile or PERCENTILES
+    _options.separate_variables(view, arguments)
     tables = risk_tables(view, arguments.variables, percentiles, _options.over_of(view, arguments))
     return _options.print_or_write(tables, arguments)

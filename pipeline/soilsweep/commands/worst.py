@@ -15,20 +15,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="keep this dimension; a station gives an envelope",
     )
-    parser.add_argument(
-        "--over",
-        action="append",
-        default=[],
-        metavar="NAME",
-        help="search this dimension, and keep the others",
-    )
+    _options.add_over(parser, "search these dimensions, and keep the others")
     _options.add_output(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     from soilsweep.analysis.worst import extremes_table
 
-    table = extremes_table(
-        _options.view_of(arguments), arguments.variables, arguments.by, arguments.over
-    )
+    view = _options.view_of(arguments)
+    _options.separate_variables(view, arguments)
+    table = extremes_table(view, arguments.variables, arguments.by, arguments.over)
     return _options.print_or_write([table], arguments)

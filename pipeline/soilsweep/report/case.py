@@ -41,6 +41,9 @@ class Case:
         """Return a part's `name`, `action` or `group`, if it was given one."""
         return self.templates[part].words.get(key, "")
 
+    def load_name(self, load: Part) -> str:
+        return self.name(load, self.word(load, "group"))
+
     def action_text(self, load: Part) -> str:
         return f" ({action})" if (action := self.word(load, "action")) else ""
 

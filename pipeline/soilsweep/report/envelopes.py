@@ -13,6 +13,7 @@ from soilsweep.parameters import Output
 from soilsweep.report import drawing, style
 from soilsweep.report.findings import Findings
 from soilsweep.report.slab.overlay import overlay_slab
+from soilsweep.report.slab.sheet import WIDTH
 from soilsweep.report.subsample import subsample_at, varying
 from soilsweep.report.wording import amount_text, held_text, step_text
 from soilsweep.status import Status
@@ -64,19 +65,21 @@ def _profiles(view: View, x: str, over: list[str]) -> Figure:
 
 @style.look()
 def _plans(view: View, shown: View, stations: list[str], over: list[str]) -> Figure:
-    """Draw the greatest of each field but shear, and the least moments too."""
+    """Draw the greatest of each field but shear. Sagging and hogging moments are drawn apart."""
     outputs = _outputs(view)
     moments = [output for output in outputs if output.limit == "M"][:_MOMENTS]
     drawn = [(output, 1) for output in outputs if output.limit not in ("M", "Q")]
     drawn += [(output, sign) for output in moments for sign in (1, -1)]
     figure, panels = _panels(view, len(drawn), over, *stations, columns=2)
+    figure.set_figwidth(WIDTH)
     for axes, (output, sign) in zip(panels, drawn, strict=True):
-        drawing.contours(
-            axes, _extreme(view, output.name, sign, stations), stations[0], stations[1]
-        )
+        field, title = _extreme(view, output.name, sign, stations), f"Greatest {output.long_name}"
+        if output in moments:
+            field = field.clip(min=0) if sign > 0 else field.clip(max=0)
+            title = f"{'Sagging' if sign > 0 else 'Hogging'} {output.long_name}"
+        drawing.contours(axes, field, stations[0], stations[1])
         if stations == ["x", "y"]:
             overlay_slab(axes, shown)
-        title = f"{'Greatest' if sign > 0 else 'Least'} {output.long_name}"
         axes.set_title(f"{title}\n{_true_text(view, output, (sign,))}")
     return figure
 

@@ -33,6 +33,7 @@ def write_report(cube: Path, folder: Path, figures: Sequence[Path]) -> None:
     page = environment.get_template("report.html").render(
         title=view.cube.attrs["title"] or cube.parent.name,
         count=view.count,
+        envelope=view.envelope,
         answer=answer(findings),
         item_tables=item_tables(findings),
         criterion=view.variables[findings.criterion].attrs["long_name"],

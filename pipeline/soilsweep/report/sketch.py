@@ -58,7 +58,7 @@ def _section(axes: Axes, case: Case, letters: int) -> None:
         middle = elevation.draw_load(axes, footprint, shown, level)
         if number < _LOADS_NAMED:
             numbers = ", ".join(case.numbers(load, lengths=False))
-            text = f"{case.name(load, case.word(load, 'group'))} {numbers}{case.action_text(load)}"
+            text = f"{case.load_name(load)} {numbers}{case.action_text(load)}"
             height = level - 0.47 - 0.13 * (number % 4)
             axes.text(middle, height, text, ha="center", color=LOAD, size=8.5)
 
@@ -94,7 +94,7 @@ def _plan(axes: Axes, case: Case) -> None:
         box = footprint.box if np.isfinite(footprint.box).all() else footprint.box.overlap(surface)
         axes.add_patch(footprint_patch(footprint._replace(box=box), color=LOAD))
         axes.plot(*box.centre, ".", color=LOAD)
-        name = case.name(load)
+        name = case.load_name(load)
         axes.annotate(name, box.centre, (0, 8), textcoords="offset points", ha="center", size=8.5)
     unit = case.length_unit
     axes.set(aspect="equal", xlabel=f"x [{unit}]", ylabel=f"y [{unit}]", title="Plan")

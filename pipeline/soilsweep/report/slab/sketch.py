@@ -100,7 +100,7 @@ def _labels(axes: Axes, case: Case, layout: Layout) -> None:
         if is_placed(footprint):
             labels.beside(
                 footprint.box,
-                _texts(case, load, (case.name(load) + case.action_text(load)).strip()),
+                _texts(case, load, (case.load_name(load) + case.action_text(load)).strip()),
                 color=LOAD,
             )
     thickness = case.value(case.problem.model, "thickness")
