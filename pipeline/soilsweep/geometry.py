@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple, Self
 
+import numpy as np
+
 from soilsweep.parameters import Array, Part
 
 
@@ -38,6 +40,11 @@ class Box(NamedTuple):
 
     def shifted(self, x: float, y: float) -> "Box":
         return Box(self.left + x, self.right + x, self.front + y, self.back + y)
+
+    def distance(self, x: Array | float, y: Array | float) -> Array:
+        """Return the greater of the distances along x and along y; negative inside."""
+        along_x = np.maximum(self.left - x, x - self.right)
+        return np.asarray(np.maximum(along_x, np.maximum(self.front - y, y - self.back)))
 
     def overlap(self, other: "Box") -> "Box":
         left, front = max(self.left, other.left), max(self.front, other.front)

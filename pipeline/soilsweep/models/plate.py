@@ -54,8 +54,11 @@ CARTESIAN_OUTPUTS = (
     _shear("Q_x", "shear force along x"),
     _shear("Q_y", "shear force along y"),
     replace(_moment("M_principal", "largest moment in any direction"), field=False),
+    replace(_moment("M_sagging", "largest sagging moment"), field=False, limit="M_sagging"),
+    replace(_moment("M_hogging", "largest hogging moment"), field=False, limit="M_hogging"),
     replace(_shear("Q_resultant", "largest shear force in any direction"), field=False),
 )
+STRESS = Output("stress", "MPa", "bending stress in the extreme fibre", False, limit="stress")
 _NUMBERS = (
     Output("distortion", "1", "steepest slope", False, scaled_unit="P*l/D", limit="distortion"),
     Output("l", "m", "bending length", field=False),
@@ -105,7 +108,8 @@ class Plate(SpectralModel):
         return Structure(Box())
 
     def outputs(self, problem: PlanProblem) -> tuple[Output, ...]:
-        return (*FIELDS, *(_RADIAL_OUTPUTS if "r" in problem.at else CARTESIAN_OUTPUTS), *_NUMBERS)
+        forces = _RADIAL_OUTPUTS if "r" in problem.at else CARTESIAN_OUTPUTS
+        return (*FIELDS, *forces, *_NUMBERS, *(() if self.scaled else [STRESS]))
 
     def rigidity(self, problem: PlanProblem) -> Array:
         """Return D. In a scaled study it is whatever makes l = 1."""
@@ -132,7 +136,14 @@ class Plate(SpectralModel):
     def solve(self, problem: PlanProblem) -> Solution:
         length = self.length(problem)
         solution = solve_spectral(problem, length)
-        return replace(solution, values=solution.values | {"l": length})
+        values = solution.values | {"l": length}
+        if "r" in problem.at:
+            peaks = (np.abs(solution.extremes[name].peak) for name in ("M_r", "M_theta"))
+            moment = np.maximum(*peaks)
+        else:
+            values |= {name: np.maximum(values[name], 0) for name in ("M_sagging", "M_hogging")}
+            moment = values["M_principal"] = np.maximum(values["M_sagging"], values["M_hogging"])
+        return replace(solution, values=values | {"stress": 6 * moment / self.thickness**2})
 
     def spectrum(self, problem: PlanProblem, grid: Grid) -> Spectrum:
         wavenumber = wavenumbers_of(grid)
@@ -206,7 +217,8 @@ class Plate(SpectralModel):
         centre = (1 + nu) / 2 * terms["mean"]
         radius = (1 - nu) * np.hypot(terms["deviator"], terms["twist"])
         return {
-            "M_principal": np.abs(centre) + radius,
+            "M_sagging": radius + centre,
+            "M_hogging": radius - centre,
             "Q_resultant": np.hypot(terms["Q_x"], terms["Q_y"]),
             "distortion": flexibility * np.hypot(terms["slope_x"], terms["slope_y"]),
         }
@@ -219,9 +231,9 @@ class Plate(SpectralModel):
             "Q": 1 / length,
             "distortion": length * self._flexibility(problem),
         }
-        return {
-            output.name: units[output.limit] for output in self.outputs(problem) if output.limit
-        }
+        units |= dict.fromkeys(("M_sagging", "M_hogging"), units["M"])
+        sought = [each for each in self.outputs(problem) if each.name != "M_principal"]
+        return {each.name: units[each.limit] for each in sought if each.limit in units}
 
     def _flexibility(self, problem: PlanProblem) -> Array:
         """Return what turns D w into the deflection that is reported."""

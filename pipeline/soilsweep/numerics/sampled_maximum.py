@@ -92,7 +92,6 @@ class Samples:
         return [
             point + step.real * _SUBDIVISION[:, None] + 1j * step.imag * _SUBDIVISION
             for point, step in pairs
-            if step
         ]
 
     @cached_property

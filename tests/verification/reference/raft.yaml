@@ -599,3 +599,28 @@
     reaction: 492.261
   - at: {support: P3}
     reaction: 449.376
+- name: a tunnel passes below
+  study:
+    model: {type: raft, E_c: 30000, nu_c: 0.2, size_x: 12, size_y: 8, thickness: 0.5, tension: false, unit_weight: 25}
+    ground: {type: halfspace, E_z: 20, k_E: 1, nu: 0.3}
+    loads:
+    - {type: uniform, q: 15}
+    - {type: trough, s: 25, i: 2.5, x: 0}
+    at: {x: [-6, 0, 2, 4], y: [0, 2.5, 4]}
+  rtol: 8.0e-03
+  expect:
+  - {at: {x: -6, y: 0}, w: 13.8363}
+  - {at: {x: -6, y: 2.5}, w: 13.6368}
+  - {at: {x: -6, y: 4}, w: 13.435}
+  - {at: {x: 0, y: 0}, w: 25.6121, M_x: 283.885}
+  - {at: {x: 0, y: 2.5}, w: 25.7126, M_x: 290.094}
+  - {at: {x: 0, y: 4}, w: 26.0086, M_x: 301.427}
+  - {at: {x: 2, y: 0}, w: 23.9145, M_x: 231.845}
+  - {at: {x: 2, y: 2.5}, w: 23.9537, M_x: 234.347}
+  - {at: {x: 2, y: 4}, w: 24.1424, M_x: 241.726}
+  - {at: {x: 4, y: 0}, w: 19.4653, M_x: 93.5618}
+  - {at: {x: 4, y: 2.5}, w: 19.3735, M_x: 87.0411}
+  - {at: {x: 4, y: 4}, w: 19.3225, M_x: 74.9345}
+  - {at: {}, w_max: 26.0086}
+  - {at: {}, w_min: 13.435}
+  - {at: {}, M_x_max: 301.427}

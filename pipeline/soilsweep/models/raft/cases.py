@@ -6,11 +6,14 @@ from typing import Self
 import numpy as np
 
 from soilsweep.grounds.base import LocalGround
+from soilsweep.models.movement import Greenfield
 from soilsweep.models.raft.flexibility import WAVENUMBERS
-from soilsweep.models.raft.loading import strengths_of
+from soilsweep.models.raft.loading import Loading, strengths_of
 from soilsweep.models.raft.parts import RaftProblem, raft_of
 from soilsweep.numerics.rows import Rows
 from soilsweep.parameters import Array, Mask
+
+_MOVEMENT_SHARE = 1e-4  # that counts as a load: a movement that is plane causes no force at all
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -22,6 +25,7 @@ class Cases(Rows):
     support_flexibility: Array  # (case, support)
     transform: Array  # (case, WAVENUMBERS)
     springs: Array | None  # k_s and G_p of local ground, as (case, 2)
+    greenfield: Greenfield
     p_yield: Array
     averaging: Array  # NaN for the default
     tolerance: Array
@@ -49,6 +53,7 @@ class Cases(Rows):
             support_flexibility=1 / stiffness,
             transform=np.broadcast_to(ground.transform(WAVENUMBERS), (count, len(WAVENUMBERS))),
             springs=springs,
+            greenfield=Greenfield.of(problem.loads, (count,)),
             p_yield=column(raft.p_yield, np.inf),
             averaging=column(raft.averaging),
             tolerance=column(raft.tolerance),
@@ -58,6 +63,20 @@ class Cases(Rows):
 
     def __len__(self) -> int:
         return len(self.D)
+
+    def on(self, loading: Loading) -> Self:
+        """Return the cases with the strengths of what is on the slab."""
+        return replace(self, strengths=self.strengths @ loading.carried.T)
+
+    def settlement(self, x: Array, loading: Loading, order: int = 0) -> Array:
+        """Return the greenfield settlement or a derivative as (case, x), with x from the centre."""
+        return self.greenfield.settlement(x[None] + loading.plan.centre[0], order)
+
+    def gross_force(self, loading: Loading) -> Array:
+        """Return the size of the loads, or that of the forces which a movement may cause."""
+        stiffness = self.D / self.bending_length**4 * loading.plan.area
+        moved = _MOVEMENT_SHARE * stiffness * np.ravel(self.greenfield.size())
+        return np.asarray(np.maximum(np.abs(self.strengths) @ loading.resultants[:, 0], moved))
 
     @property
     def has_ground(self) -> Mask:
@@ -75,6 +94,10 @@ class Cases(Rows):
         if not self.acts_as_springs.all():
             return self
         return replace(self, springs=np.outer(1 / self.transform[:, 0], [1, 0]))
+
+    @property
+    def least_pressure(self) -> float:
+        return -np.inf if self.tension else 0
 
     @property
     def is_linear(self) -> bool:

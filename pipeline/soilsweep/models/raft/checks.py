@@ -7,6 +7,7 @@ import numpy as np
 
 from soilsweep.errors import ParameterError
 from soilsweep.grounds.base import ElasticGround, LocalGround
+from soilsweep.models.movement import Step
 from soilsweep.models.raft.mesh import MOST_BENDING_LENGTHS, MOST_DEFLECTIONS, MOST_FORCES
 from soilsweep.models.raft.parts import RaftParameters, RaftProblem, placed_loads, raft_of
 from soilsweep.models.raft.preview import first_meshes
@@ -23,7 +24,7 @@ def check_keys(raft: RaftParameters) -> None:
         message = f"with lift-off or p_yield the tolerance is at least {_NONLINEAR_TOLERANCE:g}"
         raise ParameterError(raft, "tolerance", message)
     for key in ("size_x", "size_y"):
-        if getattr(raft, key).min() > _LONGEST_SIDE:
+        if getattr(raft, key).max() > _LONGEST_SIDE:
             message = f"past the limit of {_LONGEST_SIDE} m; far from any edge, use model: plate"
             raise ParameterError(raft, key, message)
     if (count := len(raft.cutouts + raft.zones + raft.voids)) > _MOST_AREAS:
@@ -48,6 +49,14 @@ def check_loads(problem: RaftProblem) -> None:
     raft = raft_of(problem)
     if not problem.loads and not raft.unit_weight.any():
         raise ParameterError("loads", None, "the raft carries nothing: give loads or a unit_weight")
+    ground = problem.ground
+    if raft.tension and isinstance(ground, LocalGround) and ground.springs()[1].any():
+        for step in (load for load in problem.loads if isinstance(load, Step)):
+            message = (
+                "a shear layer that is bonded to a slab cannot follow a step; give the model "
+                "tension: false, or give the step a width, as a survey"
+            )
+            raise ParameterError(step, None, message)
     if (count := len(placed_loads(problem)) + len(raft.supports)) > _MOST_PATCHES:
         message = f"found {count} loads and supports, past the limit of {_MOST_PATCHES}"
         raise ParameterError("loads", None, message)

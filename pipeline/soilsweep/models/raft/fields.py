@@ -102,14 +102,13 @@ def _point_values(
     return found
 
 
-def principal_moment(fields: dict[str, Array]) -> Array:
-    """Return the size of the largest moment in any direction, from Mohr's circle."""
+def principal_moments(fields: dict[str, Array]) -> tuple[Array, Array]:
+    """Return the greatest and the least moment in any direction, from Mohr's circle."""
     M_x, M_y, M_xy = (fields[name] for name in MOMENTS)
     centre = 0.5 * (M_x + M_y)
     radius = sum_of_squares(M_x - centre, M_xy)
     np.sqrt(radius, out=radius)
-    radius += np.abs(centre, out=centre)
-    return radius
+    return centre + radius, np.subtract(centre, radius, out=centre)
 
 
 def sum_of_squares(a: Array, b: Array) -> Array:

@@ -97,7 +97,7 @@ def _line_modes(mesh: Mesh, axis: int) -> tuple[Array, Array]:
     eigenvalues.
     """
     plan, psi = mesh.plan, mesh.pressure[axis]
-    surface = mesh.surface(axis, _HORIZON * plan.size, plan.edges(plan.ground, axis))
+    surface = mesh.surface(axis, _HORIZON * plan.size, mesh.pressure_edges(axis))
     free = slice(1, -1)
     root_of_mass = cholesky(surface.products(surface)[free, free], lower=True)
     x, weights = quadrature(surface.breaks, SURFACE_DEGREE)
@@ -118,7 +118,7 @@ class ShearLayer:
 
     def __init__(self, mesh: Mesh, contact: Mask, springs: Sequence[float], beyond: bool) -> None:
         plan, (k_s, G_p) = mesh.plan, springs
-        lines = [plan.edges(plan.ground, axis) for axis in (0, 1)]
+        lines = [mesh.pressure_edges(axis) for axis in (0, 1)]
         reach = 0.0
         if beyond:
             reach = max(_DECAY_LENGTHS * np.sqrt(G_p / k_s), RESOLUTION**2 * plan.size)
@@ -156,7 +156,7 @@ class ShearLayer:
 def _lines_beyond(mesh: Mesh, axis: int, reach: float) -> Array:
     """Return the lines at which the ground begins or ends, out to `reach` beyond the outline."""
     plan = mesh.plan
-    inside = plan.edges(plan.ground, axis)
+    inside = mesh.pressure_edges(axis)
     edges = np.ravel([void.extent(axis) for void in plan.voids])
     beyond = np.abs(edges) - inside[-1]
     outside = edges[(beyond > RESOLUTION * plan.size) & (beyond < 0.9 * reach)]

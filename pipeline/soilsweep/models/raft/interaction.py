@@ -3,6 +3,7 @@
 The forces f are those of the pressure's functions and then of the supports. With C the flexibility
 of the ground and the supports, F / D that of the free slab, and b its deflection under the loads,
 they solve the contact problem with A = C + F / D (Zhemochkin's method, in Galerkin's form).
+The ground's own movement is taken off b.
 """
 
 from dataclasses import dataclass
@@ -111,13 +112,25 @@ class Interaction:
         """Return b, and the loads' resultants t, for every case."""
         deflections = self.deflections[: len(self.load_patterns)]
         b = LowRank(self.load_weights(cases) / cases.D[:, None], deflections)
+        if cases.greenfield:
+            s = self.greenfield(cases)
+            b = LowRank(np.hstack([b.weights, -s.weights]), np.vstack([b.rows, s.rows]))
         return b, cases.strengths @ self.mesh.loading.resultants
+
+    def greenfield(self, cases: Cases) -> LowRank:
+        """Return the mean of the ground's own settlement where each force acts; 0 at a support."""
+        psi, loading = self.mesh.pressure[0], self.mesh.loading
+        x, weights = quadrature(np.union1d(psi.breaks, loading.plan.lines[0]), 6)
+        s = np.broadcast_to(cases.settlement(x, loading), (len(cases), len(x)))
+        along_x = LowRank.of(s * weights @ psi(x) / psi.integrals, 1e-9)
+        rows = along_x.rows[:, np.nonzero(self.contact)[0]]
+        return LowRank(along_x.weights, np.pad(rows, ((0, 0), (0, len(loading.supports)))))
 
     def contact_problem(self, cases: Cases, case: int) -> ContactProblem:
         b, t = self.right_sides(cases.take(slice(case, case + 1)))
         supports = np.ones(len(self.E) - len(self.areas))
-        lower = np.full(len(self.areas), -np.inf if cases.tension else 0)
-        gross = np.abs(cases.strengths[case]) @ self.mesh.loading.resultants[:, 0] or 1.0
+        lower = np.full(len(self.areas), cases.least_pressure)
+        gross = cases.gross_force(self.mesh.loading)[case] or 1.0
         return ContactProblem(
             A=self.matrix(cases, case),
             b=(b.weights @ b.rows)[0],
@@ -179,7 +192,9 @@ class Interaction:
         slab = (self._means_of_splines(c) + of_patterns @ self._means_of_particular)[0]
         of_ground, of_supports = np.split(contact.force, [len(self.areas)])
         ground = self._C(cases, case) @ of_ground, cases.support_flexibility[case] * of_supports
-        return np.asarray(np.concatenate(ground) - slab / cases.D[case] - self.E @ contact.motion)
+        s = self.greenfield(cases.take(slice(case, case + 1)))
+        surface = np.concatenate(ground) + (s.weights @ s.rows)[0]
+        return np.asarray(surface - slab / cases.D[case] - self.E @ contact.motion)
 
     def _C(self, cases: Cases, case: int) -> Array:
         if cases.on_shear_layer:

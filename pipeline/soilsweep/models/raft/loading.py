@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from soilsweep.geometry import Box
 from soilsweep.models.raft import particular
@@ -67,6 +68,25 @@ class Patch:
         """The coefficients of 1, x and y (rows) for a unit force and unit moments (columns)."""
         return np.asarray(np.linalg.inv(sum(piece.moments() for piece in self.pieces)), dtype=float)
 
+    def clipped(self, plan: Plan) -> tuple["Patch | None", Array]:
+        """Return the part of an overhanging patch that is on the slab, if any.
+
+        With it comes that part's force and moments (rows) for each of the whole's (columns).
+        """
+        least = 2 * RESOLUTION * plan.size
+        pieces = [] if self.point else list(_parts(plan, self.box, self.round, plan.slab))
+        boxes = np.reshape([piece.box for piece in pieces], (-1, 2, 2))
+        if not pieces or np.ptp(boxes, axis=(0, 2)).min() < least:
+            return None, np.zeros((0, 3))
+        (left, front), (right, back) = boxes.min(axis=(0, 2)), boxes.max(axis=(0, 2))
+        bounds = Box(left, right, front, back)
+        x, y = bounds.centre
+        whole = Piece(self.box.shifted(*np.negative(self.box.centre)), 1, self.round).moments()
+        about_own_centre = np.array([[1, 0, 0], [-x, 1, 0], [-y, 0, 1]])
+        share = about_own_centre @ sum(piece.moments() for piece in pieces) @ np.linalg.inv(whole)
+        centred = tuple(piece._replace(box=piece.box.shifted(-x, -y)) for piece in pieces)
+        return Patch(bounds.shifted(*self.box.centre), False, False, centred), share
+
     def on_uniform_slab(self) -> "Patch":
         return replace(self, pieces=tuple(piece._replace(rigidity=1) for piece in self.pieces))
 
@@ -91,16 +111,21 @@ class Loading:
     plan: Plan
     loads: tuple[Patch, ...]
     supports: tuple[Patch, ...]
+    carried: Array  # these strengths (rows) from the study's, less what has left the slab
 
     @classmethod
-    def of(cls, problem: RaftProblem, plan: Plan) -> Self:
+    def of(cls, problem: RaftProblem) -> Self:
         """Return the patterns of a single case."""
-        loads = [
-            Patch.on(plan, load.footprint().box, isinstance(load, Circle))
-            for load in placed_loads(problem)
-        ]
+        plan, loads, shares = Plan.of(problem), [], []
+        for load in placed_loads(problem):
+            whole = Patch.on(plan, load.footprint().box, isinstance(load, Circle))
+            overhangs = load.in_group and not whole.pieces
+            patch, share = whole.clipped(plan) if overhangs else (whole, np.eye(3))
+            loads += [] if patch is None else [patch]
+            shares.append(share)
         supports = [Patch.on(plan, support.box()) for support in raft_of(problem).supports]
-        return cls(plan, tuple(loads), tuple(supports))
+        carried = block_diag(*shares, np.eye(3 * len(supports) + 2))
+        return cls(plan, tuple(loads), tuple(supports), carried)
 
     @property
     def patches(self) -> tuple[Patch, ...]:
@@ -135,7 +160,7 @@ class Loading:
         """The same patches, with the particular solutions that they would have without zones."""
         loads = tuple(patch.on_uniform_slab() for patch in self.loads)
         supports = tuple(patch.on_uniform_slab() for patch in self.supports)
-        return Loading(self.plan, loads, supports)
+        return replace(self, loads=loads, supports=supports)
 
     def square_side(self, corner: Corner, thickness: float) -> float:
         """Return the side of the square about a corner, on a raft of this thickness.
@@ -147,9 +172,8 @@ class Loading:
             return min(corner.thickness * thickness, self.plan.width / 2)
         side = min(_OUTER_SQUARE, self.plan.width / 4)
         for patch in self.patches:
-            (left, right, front, back), least = patch.box, min(patch.box.sides)
-            distance = max(left - corner.x, corner.x - right, front - corner.y, corner.y - back, 0)
-            side = side if patch.point else min(side, 2 * distance + least / 2)
+            distance = max(float(patch.box.distance(corner.x, corner.y)), 0)
+            side = side if patch.point else min(side, 2 * distance + min(patch.box.sides) / 2)
         return side
 
     def deflection(self, strengths: Array, x: Array, y: Array, count: int) -> Array:
@@ -206,7 +230,12 @@ def _pieces(plan: Plan, box: Box, is_round: bool) -> Iterator[Piece]:
     if np.ptp(rigidity[touched]) == 0:
         yield Piece(own, rigidity[touched][0], is_round)
         return
-    cells = touched[1:-1, 1:-1] & plan.slab
+    yield from _parts(plan, box, is_round, touched[1:-1, 1:-1] & plan.slab)
+
+
+def _parts(plan: Plan, box: Box, is_round: bool, cells: Mask) -> Iterator[Piece]:
+    """Yield the overlaps of a patch with some cells."""
+    own = box.shifted(*np.negative(box.centre))
     for cell, D in zip(plan.boxes(cells).T, plan.rigidity[cells], strict=True):
         for strip in _strips(own.right) if is_round else [own]:
             part = strip.overlap(Box(*cell).shifted(*np.negative(box.centre)))

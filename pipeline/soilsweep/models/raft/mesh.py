@@ -43,6 +43,7 @@ class Scales(NamedTuple):
     line_forces: bool  # a shear layer puts them on the edges
     yields: bool  # the pressure has a kink near each edge
     linear: bool  # or else it may have one anywhere
+    troughs: tuple[Refinement, ...]  # along x, at level 0
 
     @property
     def has_crust(self) -> bool:
@@ -117,6 +118,17 @@ class Mesh:
                 bands[axis].append((min(line, end), max(line, end)))
         return bands
 
+    def pressure_sides(self, axis: int) -> list[tuple[float, int]]:
+        """Return each line at which the pressure may jump or be singular, and on which side."""
+        steps, kinks = self.plan.breaks if axis == 0 else ((), ())
+        lines = steps + kinks if self.scales.line_forces else steps
+        return self.plan.ground_sides(axis) + [(x, side) for x in lines for side in (-1, 1)]
+
+    def pressure_edges(self, axis: int) -> Array:
+        """Return those lines, and the outline's."""
+        lines = [line for line, _ in self.pressure_sides(axis)]
+        return np.union1d(self.plan.lines[axis][[0, -1]], lines)
+
     @cached_property
     def plate(self) -> Basis:
         return self._plate(0), self._plate(1)
@@ -165,7 +177,7 @@ class Mesh:
             square = min(self.loading.square_side(corner, self.scales.thickness), self.length)
             size = square * (singular if corner.reentrant else 0.16 * fineness**1.5)
             refinements.append(Refinement(corner[axis], corner[axis], size, growth))
-        for line in plan.edges(plan.ground, axis) if self.scales.singular_pressure else ():
+        for line in self.pressure_edges(axis) if self.scales.singular_pressure else ():
             refinements.append(Refinement(line, line, 0.2 * self.length * fineness, growth))
         shortest = RESOLUTION * plan.size
         refinements = [each._replace(size=max(each.size, shortest)) for each in refinements]
@@ -176,7 +188,7 @@ class Mesh:
 
     def _pressure(self, axis: int) -> Splines:
         scales, fineness = self.scales, self.pressure_fineness
-        edges = self.plan.edges(self.plan.ground, axis)
+        edges = self.pressure_edges(axis)
         far = 4 * scales.bending_length  # the pressure has levelled out by then
         refinements = [each._replace(far=far) for each in self._common(axis, fineness)]
         # A shear layer's force on an edge, or a crust's, follows the slope under a load there.
@@ -184,7 +196,7 @@ class Mesh:
         if scales.line_forces or crust:
             refinements += self._near_edges(axis, 2.5 * fineness, self.point_distance / 6)
         # Each line runs on across the whole raft, so only its side with ground is graded.
-        for x, side in self.plan.ground_edges(axis):
+        for x, side in self.pressure_sides(axis):
             if crust:  # it pushes on the edge, and pulls just inside
                 start, end = sorted([x, x + 3 * local * side])
                 size = 1.2 * local * fineness
@@ -193,6 +205,12 @@ class Mesh:
                 relative, growth = (0.012, 0.8) if scales.yields else (0.005, 1.4)
                 size = relative * min(self.length, 4 * scales.window) * fineness**3
                 refinements.append(Refinement(x, x, size, growth * fineness**0.5, side=side))
+        # The whole slab may hang on the line force along a step.
+        for x in self.plan.breaks.steps if axis == 0 and scales.line_forces else ():
+            refinements.append(Refinement(x, x, 2e-5 * self.length * fineness**3, 3))
+        for x in self.plan.breaks.kinks if axis == 0 else ():
+            size = 0.75 * min(self.length / 4, scales.window) * fineness
+            refinements.append(Refinement(x, x, size, fineness))
         breaks = graded_mesh(edges, refinements, self._longest(axis) * fineness)
         return Splines.on(breaks, PRESSURE_DEGREE, (edges, -1))
 
@@ -209,6 +227,8 @@ class Mesh:
         for patch in self.loading.patches:  # a crust takes a share of even a small load
             size = max(3.7 * self.scales.local_length, min(patch.box.sides) / 3) * fineness
             yield from (Refinement(x, x, size, 0.4 * fineness) for x in patch.box.extent(axis))
+        for trough in self.scales.troughs if axis == 0 else ():
+            yield trough._replace(size=trough.size * fineness, growth=trough.growth * fineness)
         for edge, arm in zip(lines[[0, -1]], self.scales.lever_arms.extent(axis), strict=True):
             if np.isfinite(arm):  # under a rigid pad on springs the contact is three arms long
                 yield Refinement(edge - 4 * arm, edge + 4 * arm, 0.35 * arm * fineness, fineness)

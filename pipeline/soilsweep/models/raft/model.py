@@ -9,9 +9,10 @@ import numpy as np
 
 from soilsweep.geometry import Structure
 from soilsweep.grounds.base import ElasticGround
+from soilsweep.models import movement
 from soilsweep.models.base import Model, Solution
 from soilsweep.models.notes import PULLING, SINGULAR
-from soilsweep.models.plate import CARTESIAN_OUTPUTS, FIELDS
+from soilsweep.models.plate import CARTESIAN_OUTPUTS, FIELDS, STRESS
 from soilsweep.models.raft import preview, solver
 from soilsweep.models.raft.checks import check_ground, check_keys, check_loads, check_size, doubts
 from soilsweep.models.raft.parts import (
@@ -29,17 +30,27 @@ from soilsweep.parameters import Array, Output, Part
 _OUTPUTS = (
     *FIELDS,
     *CARTESIAN_OUTPUTS,
+    STRESS,
     Output("k_equivalent", "MN/m^3", "equivalent spring modulus", peak=False),
     Output("distortion", "1", "angular distortion", field=False, limit="distortion"),
     Output("w_mean", "mm", "mean deflection", field=False, downward=True),
-    Output("tilt", "1", "slope of the best plane", field=False),
-    Output("differential", "mm", "range of the deflection less its best plane", field=False),
+    Output("tilt", "1", "slope of the best plane", field=False, limit="tilt"),
+    Output(
+        "differential",
+        "mm",
+        "range of the deflection less its best plane",
+        field=False,
+        limit="differential",
+    ),
     Output("contact_area", "m^2", "area in contact", field=False),
+    Output("contact", "1", "fraction of the base in contact", field=False, limit="contact"),
     Output("k_mean", "MN/m^3", "mean spring modulus", field=False),
     Output("l", "m", "bending length", field=False),
     Output("averaging", "m", "window of the mean pressure", field=False),
 )
-_REACTION = Output("reaction", "kN", "reaction of the support", field=False, per="support")
+_REACTION = Output(
+    "reaction", "kN", "reaction of the support", field=False, limit="reaction", per="support"
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,7 +59,7 @@ class Raft(RaftParameters, Model[RaftProblem]):
 
     name: ClassVar[str] = "raft"
     grounds = (ElasticGround,)
-    load_types = (Point, Circle, Rectangle, Uniform)
+    load_types = (Point, Circle, Rectangle, Uniform, *movement.MOVEMENTS)
     loads_optional = True
     magnitudes = ("unit_weight",)
     stations = (CARTESIAN,)
@@ -60,7 +71,7 @@ class Raft(RaftParameters, Model[RaftProblem]):
     )
     notes = (SINGULAR, PULLING)
     quotient_noise = 0.04  # since the mesh follows the ground
-    reserves = ("contact_area",)
+    reserves = ("contact_area", "contact")
 
     def structure(self) -> Structure:
         return Structure(
@@ -83,7 +94,9 @@ class Raft(RaftParameters, Model[RaftProblem]):
         return doubts(self)
 
     def outputs(self, problem: RaftProblem) -> tuple[Output, ...]:
-        return (*_OUTPUTS, _REACTION) if self.supports else _OUTPUTS
+        moves = any(isinstance(load, movement.Movement) for load in problem.loads)
+        outputs = (*_OUTPUTS, _REACTION) if self.supports else _OUTPUTS
+        return (*outputs, *movement.OUTPUTS) if moves else outputs
 
     def accuracy(self, problem: RaftProblem) -> float:
         return float(self.tolerance.max())

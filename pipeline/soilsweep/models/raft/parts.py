@@ -6,6 +6,8 @@ from typing import ClassVar
 from soilsweep.geometry import Box, Footprint
 from soilsweep.grounds.base import ElasticGround
 from soilsweep.models.base import Load, Problem
+from soilsweep.models.movement import Movement
+from soilsweep.models.raft.greenfield import geometry_of_breaks
 from soilsweep.models.spectral import loads as plate
 from soilsweep.parameters import Array, Items, Part, choice, declare, number
 
@@ -153,7 +155,7 @@ class Uniform(Load):
         return Footprint(Box(), self.q.item())
 
 
-RaftLoad = plate.Point | Circle | Rectangle | Uniform
+RaftLoad = plate.Point | Circle | Rectangle | Uniform | Movement
 RaftProblem = Problem[ElasticGround, RaftLoad]
 
 
@@ -181,4 +183,4 @@ def geometry_of(problem: RaftProblem) -> list[Array]:
         arrays += [support.x, support.y, support.size]
     for load in placed_loads(problem):
         arrays += [load.x, load.y, *load.sizes]
-    return arrays
+    return arrays + geometry_of_breaks(problem.loads)

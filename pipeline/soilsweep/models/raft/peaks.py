@@ -6,12 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from soilsweep.models.raft.fields import MOMENTS, SHEARS
+from soilsweep.models.raft.greenfield import step_sizes
+from soilsweep.models.raft.plan import RESOLUTION, middles
 from soilsweep.models.raft.pressure import Pressure, Range
 from soilsweep.models.raft.samples import Sampling
 from soilsweep.models.raft.search import Search
 from soilsweep.models.raft.state import State
 from soilsweep.numerics.peaks import Extremum
-from soilsweep.parameters import Array
+from soilsweep.parameters import Array, Mask
 
 _LOOSE_TOLERANCE = 0.03  # of shears, the peak pressure and the area in contact
 _LESSER_EXTREME = 0.3  # of the pressure needs only this share of that accuracy
@@ -59,11 +61,17 @@ class Peaks:
     def magnitudes(self) -> dict[str, Array]:
         """The outputs that are one greatest value."""
         greatest = {name: e.value for (name, sign), e in self.search.extrema.items() if sign > 0}
-        D, moment = self.fine.cases.D, greatest["M_principal"]
-        for name in MOMENTS:  # each was interpolated by itself
-            moment = np.maximum(moment, _size(self.ranges[name]))
+        cases, D = self.fine.cases, self.fine.cases.D
+        bending = self.ranges["M_x"], self.ranges["M_y"]  # each was interpolated by itself
+        sagging = np.max([greatest["M_1"], *(each[1].value for each in bending)], axis=0)
+        least = self.search.extrema["M_2", -1], *(each[0] for each in bending)
+        hogging = -np.min([each.value for each in least], axis=0)
+        moment = np.max([sagging, hogging, _size(self.ranges["M_xy"])], axis=0)
         return {
             "M_principal": moment,
+            "M_sagging": np.maximum(sagging, 0),
+            "M_hogging": np.maximum(hogging, 0),
+            "stress": 6 * greatest.get("M over t squared", moment) / cases.thickness**2,
             "Q_resultant": np.sqrt(greatest["Q squared"]),
             "distortion": np.sqrt(greatest["slope squared"]) / D,
             "differential": (greatest["bowed"] - self.search.extrema["bowed", -1].value) / D,
@@ -72,7 +80,7 @@ class Peaks:
     def scale(self, name: str) -> Array:
         """Return what an error in a field is relative to."""
         mesh, cases = self.sampling.mesh, self.fine.cases
-        gross = np.abs(cases.strengths) @ mesh.loading.resultants[:, 0] / mesh.plan.area
+        gross = cases.gross_force(mesh.loading) / mesh.plan.area
         length = np.minimum(cases.bending_length, mesh.plan.width)
         if name in MOMENTS:
             peak = np.maximum(self.magnitudes["M_principal"], _SMALL_MOMENT * gross * length**2)
@@ -98,10 +106,38 @@ class Peaks:
                 near_peak = np.abs(own.value) > 0.8 * _size(self.ranges["p"])
                 change = np.abs(own.value - other.value) * np.where(near_peak, 1, _LESSER_EXTREME)
                 errors["p"] = np.maximum(errors["p"], change / self.scale("p"))
+        elif cases.greenfield and cases.springs is not None:  # p is then a small difference
+            errors["p"] = cases.springs[:, 0] * errors["w"] * self.scale("w") / self.scale("p")
+        for name in ("p", *SHEARS) if cases.greenfield else ():
+            errors[name] = np.where(self.is_singular_at_step, 0, errors[name])
+        if self.fine.reactions.size:
+            change = np.abs(self.fine.reactions - self.coarse.reactions).max(axis=1)
+            small = _SMALL_MOMENT * cases.gross_force(self.sampling.mesh.loading) + 1e-300
+            size = np.maximum(np.abs(self.fine.reactions).max(axis=1), small)
+            errors["reaction"] = _REMAINING * change / size
         lifted = (
             np.abs(self.pressure.contact_area - coarse.contact_area) / self.sampling.mesh.plan.area
         )
         return errors | {"contact_area": lifted * cases.tolerance / _LOOSE_TOLERANCE}
+
+    @cached_property
+    def step(self) -> Extremum:
+        """The largest step in the ground under the slab, and a place on it."""
+        cases, plan = self.fine.cases, self.sampling.mesh.plan
+        found = Extremum(np.zeros(len(cases)), np.zeros(len(cases), complex))
+        for x in plan.breaks.steps:
+            line = np.searchsorted(plan.lines[0], x)
+            crossing = plan.ground[line - 1] & plan.ground[line]
+            size = step_sizes(cases.greenfield, x + plan.centre[0], 2 * RESOLUTION * plan.size)
+            place = np.full(len(cases), x + 1j * middles(plan.lines)[1][0, crossing.argmax()])
+            found = found.merged(Extremum(np.abs(size) * crossing.any(), place), 1)
+        return found
+
+    @cached_property
+    def is_singular_at_step(self) -> Mask:
+        """Whether p and Q are infinite: ground other than springs resists a step without bound."""
+        cases = self.fine.cases
+        return (self.step.value > 0) & (cases.is_linear and not cases.on_plain_springs)
 
     def _pressure_range(self, pressure: Pressure) -> Range:
         cases, extrema = self.fine.cases, self.search.extrema
@@ -120,14 +156,14 @@ class Peaks:
         # Windows can miss the mean over the contact: if they are large, or the contact is narrow.
         mean = pressure.state.ground_reaction / pressure.contact_area
         highest = np.fmin(np.fmax(greatest.value, mean), cases.p_yield)
-        lowest = np.fmax(np.fmin(least.value, mean), -np.inf if cases.tension else 0)
+        lowest = np.fmax(np.fmin(least.value, mean), cases.least_pressure)
         return least._replace(value=lowest), greatest._replace(value=highest)
 
     def _on_springs(self, extremum: Extremum) -> Extremum:
         cases = self.fine.cases
         assert cases.springs is not None
         p = cases.springs[:, 0] * extremum.value / cases.D
-        return extremum._replace(value=p.clip(-np.inf if cases.tension else 0, cases.p_yield))
+        return extremum._replace(value=p.clip(cases.least_pressure, cases.p_yield))
 
 
 def _size(extremes: Range) -> Array:

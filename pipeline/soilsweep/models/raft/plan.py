@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from soilsweep.geometry import Box
-from soilsweep.models.raft.parts import RaftParameters
+from soilsweep.models.raft.greenfield import Breaks
+from soilsweep.models.raft.parts import RaftProblem, raft_of
 from soilsweep.numerics.rows import Index
 from soilsweep.parameters import Array, Mask
 
@@ -38,10 +39,12 @@ class Plan:
     voids: tuple[Box, ...]  # whole, also where they reach past the outline
     cutouts: tuple[Box, ...]
     nu: float
+    breaks: Breaks  # those of `lines` at which the ground's own movement is not smooth
 
     @classmethod
-    def of(cls, raft: RaftParameters) -> Self:
+    def of(cls, problem: RaftProblem) -> Self:
         """Return the plan of a single case."""
+        raft = raft_of(problem)
         centre = raft.x.item(), raft.y.item()
         half_x, half_y = raft.size_x.item() / 2, raft.size_y.item() / 2
         gap = 2 * RESOLUTION * max(half_x, half_y)
@@ -50,13 +53,17 @@ class Plan:
             for areas in (raft.cutouts, raft.zones, raft.voids)
         )
         edges = np.reshape([box for box in cutouts + zones + voids if box.area > 0], (-1, 2, 2))
-        lines = _lines(edges[:, 0], half_x, gap), _lines(edges[:, 1], half_y, gap)
+        breaks = [np.subtract(places, centre[0]) for places in Breaks.of(problem.loads)]
+        along_x = np.concatenate([edges[:, 0], *breaks], axis=None)
+        lines = _lines(along_x, half_x, gap), _lines(edges[:, 1], half_y, gap)
+        on_lines = Breaks(*(_nearest_inner(lines[0], places) for places in breaks))
         x, y = middles(lines)
         thickness = np.ones((x.size, y.size))
         for zone, box in zip(raft.zones, zones, strict=True):
             thickness[covered([box], x, y)] = zone.thickness.item() / raft.thickness.item()
         thickness[covered(cutouts, x, y)] = 0
-        return cls(centre, lines, thickness, tuple(voids), tuple(cutouts), raft.nu_c.item())
+        nu = raft.nu_c.item()
+        return cls(centre, lines, thickness, tuple(voids), tuple(cutouts), nu, on_lines)
 
     @cached_property
     def slab(self) -> Mask:
@@ -118,7 +125,7 @@ class Plan:
         changes = np.diff(cells, axis=axis).any(axis=1 - axis)
         return np.asarray(self.lines[axis][np.concatenate([[True], changes, [True]])])
 
-    def ground_edges(self, axis: int) -> list[tuple[float, int]]:
+    def ground_sides(self, axis: int) -> list[tuple[float, int]]:
         """Return each line across an axis at which the ground ends, and the side that it is on."""
         changes = np.diff(self.ground.swapaxes(0, axis).astype(int), axis=0, prepend=0, append=0)
         return [
@@ -193,6 +200,11 @@ def _lines(edges: Array, half: float, gap: float) -> Array:
         if lines[-1] + gap < edge < half - gap:
             lines.append(edge)
     return np.array([*lines, half])
+
+
+def _nearest_inner(lines: Array, places: Array) -> tuple[float, ...]:
+    nearest = np.abs(lines[:, None] - places).argmin(axis=0)
+    return tuple(lines[np.setdiff1d(nearest, [0, len(lines) - 1])])
 
 
 def _around_nodes(cells: Array | Mask) -> Array:

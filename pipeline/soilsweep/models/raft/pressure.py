@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from soilsweep.geometry import Box
 from soilsweep.models.raft.contact_area import contact_area
 from soilsweep.models.raft.flexibility import WAVENUMBERS
 from soilsweep.models.raft.local_pressure import LocalPressure
@@ -60,7 +59,7 @@ class Pressure:
         """Return the range of the mean over the squares that lie within the outline."""
         plan, half, centres = self.mesh.plan, window[:, None] / 2, []
         for axis, psi in enumerate(self.mesh.pressure):
-            edges = plan.edges(plan.ground, axis)
+            edges = self.mesh.pressure_edges(axis)
             places = self._lines(axis, 2)
             places = places[np.abs(places[:, None] - edges).min(axis=1) > half.min()]
             insets = [half * factor for factor in (_INSETS if self.mesh.scales.has_crust else [1])]
@@ -77,17 +76,17 @@ class Pressure:
             means = X @ self.coefficients[rows] @ Y.swapaxes(1, 2)
             _, greatest = _grid_range(means, x, y)
             for cutout in plan.cutouts:  # which has no pressure, but is no part of the raft
-                overlaps = _distance(cutout, x[..., None], y[:, None]) < 0.999 * half[rows, None]
+                overlaps = cutout.distance(x[..., None], y[:, None]) < 0.999 * half[rows, None]
                 means[overlaps] = np.nan
             parts.append((_grid_range(means, x, y)[0], greatest))
         return _joined(parts)
 
     def range_inside(self, window: Array) -> Range:
         """Return the range of `on_grid` on continuous ground, clear of the singular edges."""
-        plan, margin = self.mesh.plan, self.margin(window)
+        margin = self.margin(window)
         offsets = np.quantile(margin, [0, 0.5, 1])[:, None, None] * [[-1.001], [1.001]]
         x, y = (
-            np.union1d(self._lines(axis, 3), plan.edges(plan.ground, axis) + offsets)
+            np.union1d(self._lines(axis, 3), self.mesh.pressure_edges(axis) + offsets)
             for axis in (0, 1)
         )
         clearance = self.clearance(x[:, None], y)
@@ -115,8 +114,8 @@ class Pressure:
                 values = X @ self.coefficients[rows] @ Y.T
                 if factors is not None and weights is not None:
                     values += (weights[rows, None] * factors[0].T) @ factors[1]
-                least = -np.inf if cases.tension else 0
-                yield rows, values.clip(least, cases.p_yield[rows, None, None], out=values)
+                bounds = cases.least_pressure, cases.p_yield[rows, None, None]
+                yield rows, values.clip(*bounds, out=values)
 
     def means_at(self, points: Points, window: Array) -> Array:
         """Return the mean over the ground in a square, moved as little as fits it there."""
@@ -157,9 +156,11 @@ class Pressure:
         plan = self.mesh.plan
         clearance = np.minimum(plan.lines[0][-1] - np.abs(x), plan.lines[1][-1] - np.abs(y))
         for gap in (*plan.voids, *plan.cutouts):
-            distance = _distance(gap, x, y)
+            distance = gap.distance(x, y)
             near = (distance < 2 * min(gap.sides)) & (gap.area > 0)
             clearance = np.where(near, np.minimum(clearance, distance), clearance)
+        for line in (*plan.breaks.steps, *plan.breaks.kinks):
+            clearance = np.minimum(clearance, np.abs(x - line))
         return np.asarray(clearance)
 
     @property
@@ -205,12 +206,6 @@ class Pressure:
         return np.asarray(
             elastic * ((p > 0) | cases.tension) * (p < cases.p_yield[:, None] * (1 - ON_LINE))
         )
-
-
-def _distance(box: Box, x: Array, y: Array) -> Array:
-    """Return the greater of the distances to a box along x and along y; negative inside it."""
-    along_x = np.maximum(box.left - x, x - box.right)
-    return np.asarray(np.maximum(along_x, np.maximum(box.front - y, y - box.back)))
 
 
 def _grid_range(values: Array, x: Array, y: Array) -> Range:

@@ -5,7 +5,6 @@ from soilsweep.models.raft.cases import Cases
 from soilsweep.models.raft.loading import Loading
 from soilsweep.models.raft.mesh import Mesh
 from soilsweep.models.raft.parts import RaftProblem, raft_of
-from soilsweep.models.raft.plan import Plan
 from soilsweep.models.raft.refinement import first_mesh
 from soilsweep.models.raft.solver import geometry_status
 from soilsweep.numerics.cases import one_case
@@ -17,9 +16,9 @@ def first_meshes(problem: RaftProblem) -> list[Mesh]:
     meshes = []
     for end in (0, -1) if max(problem.shape) > 1 else (0,):
         one = problem.map(one_case(end))
-        loading, cases = Loading.of(one, Plan.of(raft_of(one))), Cases.of(one, 1)
+        loading, cases = Loading.of(one), Cases.of(one, 1)
         if cases.has_ground.all() and geometry_status(loading) == Status.OK:
-            meshes.append(first_mesh(loading, cases))
+            meshes.append(first_mesh(loading, cases.on(loading)))
     return meshes
 
 

@@ -1,5 +1,6 @@
 """Solving the cases of one geometry on finer meshes, until two in a row agree."""
 
+import itertools
 import math
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 from soilsweep.geometry import Box
 from soilsweep.models.raft.cases import Cases
 from soilsweep.models.raft.flexibility import WAVENUMBERS
+from soilsweep.models.raft.greenfield import trough_refinements
 from soilsweep.models.raft.interaction import Interaction
 from soilsweep.models.raft.loading import Loading
 from soilsweep.models.raft.mesh import MOST_FORCES, Mesh, Scales
@@ -29,10 +31,8 @@ _CRUST = 10  # how many times stiffer a top layer is, that acts as a slab of its
 _COARSEST = 0  # level whose results may count, if nothing finer is affordable
 _MOST_MESHES, _MOST_STALLS = 7, 2
 _MANY_FORCES = 1200
-_MARGIN = 1.5  # by which refinement may pass the limits on unknowns, rather than give no answer
-# Steps in the levels of the plate and of the pressure, in the order in which they are tried.
-_BOTH = [(1, 1), (0, 1), (1, 0.5), (0, 0.5), (1, 0), (0.5, 0)]
-_PLATE, _PRESSURE = [(1, 0), (0.5, 0.5), *_BOTH], [(0.5, 1), (0, 1), (0, 0.5)]
+_MARGIN = 2  # by which refinement may pass the limits on unknowns, rather than give no answer
+_SETTLED = 0.6  # of the tolerance: a mesh that causes less error needs no refinement
 _VALUES_AT_ONCE = 2_500_000  # of one field
 
 
@@ -54,6 +54,7 @@ def lever_arms(loading: Loading, cases: Cases) -> Array:
     (left, right), (front, back) = (lines[[0, -1]] for lines in loading.plan.lines)
     arms = np.array([x - left, right - x, y - front, back - y])
     gross = np.abs(cases.strengths) @ np.abs(loading.resultants).sum(axis=1)
+    gross += np.ravel(cases.greenfield.size())  # a weightless raft may rest anywhere above it
     return np.select([gross == 0, force > 1e-12 * gross], [np.inf, arms], 0)
 
 
@@ -73,6 +74,7 @@ def scales_of(loading: Loading, cases: Cases) -> Scales:
         lever_arms=Box(*lever_arms(loading, cases).min(axis=1).clip(min=shortest)),
         yields=bool(np.isfinite(cases.p_yield).any()),
         linear=cases.is_linear,
+        troughs=trough_refinements(cases.greenfield, plan.centre[0]),
     )
 
 
@@ -112,25 +114,22 @@ def refine(loading: Loading, cases: Cases, at: Mapping[str, Array]) -> Iterator[
             fine = _solve_on(mesh, cases, previous or coarse)
         except np.linalg.LinAlgError:  # rounding has overcome a matrix
             return
-        finished, error, in_pressure = np.zeros(len(rows), dtype=bool), 0.0, False
+        finished, errors = np.zeros(len(rows), dtype=bool), np.zeros(len(rows))
         for own, status, results in _outcomes(fine, coarse, at):
             yield Outcome(rows[own], status, results)
             finished[own] = status != Status.NOT_CONVERGED
-            if results is not None and results.error.max() > error:
-                error, in_pressure = results.error.max(), results.pressure_governs
-        stalls += error > 0.9 * previous_error
-        # The pressure's matrix is dense, so a large one is refined only when that seems needed.
-        steps = _BOTH
-        if mesh.forces > _MANY_FORCES and error > 0:
-            helped = error < 0.6 * previous_error
-            was_plate = (
-                previous is None or previous.interaction.mesh.pressure_level == mesh.pressure_level
-            )
-            steps = _PRESSURE if in_pressure or helped != was_plate else _PLATE
-        finer = None if finished.all() or stalls > _MOST_STALLS else _next_mesh(mesh, steps)
+            errors[own] = 0 if results is None else results.error
+        stalls += errors.max() > 0.9 * previous_error
+        if finished.all() or stalls > _MOST_STALLS:
+            return
+        worst = np.array([errors.argmax()])
+        # The pressure's matrix is dense, so a large one is refined only if it must be.
+        is_costly = mesh.forces > _MANY_FORCES and errors.max() > 0
+        needs = _needs(fine.take(worst), coarse.take(worst)) if is_costly else (True, True)
+        finer = _next_mesh(mesh, *needs)
         if finer is None:
             return
-        previous, previous_error = fine.take(np.flatnonzero(~finished)), error
+        previous, previous_error = fine.take(np.flatnonzero(~finished)), errors.max()
         rows, cases, mesh = rows[~finished], previous.cases, finer
 
 
@@ -165,6 +164,26 @@ def _solve_on(mesh: Mesh, cases: Cases, previous: State | None) -> State:
     return State.solve(interaction_on(mesh, cases), cases, previous)
 
 
-def _next_mesh(mesh: Mesh, steps: list[tuple[float, float]]) -> Mesh | None:
-    finer = (mesh.refined(*step) for step in steps)
+def _needs(fine: State, coarse: State) -> tuple[bool, bool]:
+    """Return whether the plate's mesh and the pressure's are too coarse, by changing each alone."""
+    mixed = _solve_on(fine.interaction.mesh.refined(0, -1), fine.cases, coarse)
+    if mixed.status[0] != Status.OK:
+        return True, True
+    plate, pressure = (
+        max(Peaks(*pair).errors.values())[0] for pair in ((mixed, coarse), (fine, mixed))
+    )
+    settled = _SETTLED * fine.cases.tolerance[0]
+    if max(plate, pressure) < settled:
+        return True, True
+    return plate > settled, pressure > settled
+
+
+def _next_mesh(mesh: Mesh, plate: bool, pressure: bool) -> Mesh | None:
+    """Return the finest affordable mesh that is up to a level finer, where that is needed."""
+    steps = itertools.product((1, 0.5, 0) if pressure else (0,), (1, 0.5, 0) if plate else (0,))
+    finer = (
+        mesh.refined(of_plate, of_pressure)
+        for of_pressure, of_plate in steps
+        if of_plate or of_pressure
+    )
     return next((each for each in finer if each.is_affordable(_MARGIN)), None)

@@ -7,11 +7,12 @@ import numpy as np
 
 from soilsweep.models.raft.contact_area import has_lifted
 from soilsweep.models.raft.fields import MOMENTS, SHEARS, fields_of
+from soilsweep.models.raft.greenfield import bare_deflection_ratio
 from soilsweep.models.raft.local_ground import local_pressure
 from soilsweep.models.raft.peaks import Peaks
 from soilsweep.models.raft.plan import ON_LINE, RESOLUTION
-from soilsweep.models.raft.point_forces import add_point_forces
 from soilsweep.models.raft.pressure import Range
+from soilsweep.models.raft.singularities import add_point_forces, add_steps
 from soilsweep.numerics.sampled_maximum import Points
 from soilsweep.parameters import Array, Mask
 
@@ -24,7 +25,6 @@ class Results(NamedTuple):
     values: dict[str, Array]  # (case, station), (case, support) or (case,)
     ranges: dict[str, Range]  # with places x + iy
     error: Array
-    pressure_governs: bool  # the largest error is of a kind that the pressure's mesh causes
 
 
 def results_of(peaks: Peaks, at: Mapping[str, Array]) -> Results:
@@ -43,19 +43,23 @@ def results_of(peaks: Peaks, at: Mapping[str, Array]) -> Results:
             bounded[:, near_force] = fields[name][:, near_force]
         if name != "p":  # a station beyond a peak shows what the search has missed
             missed = np.abs(fields[name] - bounded).max(axis=1, initial=0)
+            missed[peaks.is_singular_at_step & (name in SHEARS)] = 0
             error = np.maximum(error, missed / peaks.scale(name))
         fields[name] = bounded
     ranges, numbers = dict(peaks.ranges), _numbers(peaks)
     add_point_forces(peaks, points, fields, ranges, numbers)
+    add_steps(peaks, points, fields, ranges, numbers)
 
     values = {}
     for name, field in fields.items():
         values[name] = field if on_slab.all() else np.full((len(field), on_slab.size), np.nan)
         if not on_slab.all():
             values[name][:, on_slab.ravel()] = field
-    worst = max(peaks.errors, key=lambda name: peaks.errors[name].max())
+    if peaks.fine.cases.greenfield:
+        along_x = peaks.fine.cases.greenfield.settlement(at["x"][None])
+        values["greenfield"] = np.repeat(along_x, len(at["y"]), axis=1)
     stored = {name: ranges[name] for name in WITH_PEAKS}
-    return Results(values | numbers, stored, error, worst in ("w", "p", "contact_area"))
+    return Results(values | numbers, stored, error)
 
 
 def _onto_slab(peaks: Peaks, x: Array, y: Array) -> tuple[Array, Array, Mask]:
@@ -77,7 +81,8 @@ def _at_stations(peaks: Peaks, points: Points) -> dict[str, Array]:
     fields = {name: shapes(name) for name in ("w", *MOMENTS, *SHEARS)}
     fields["p"], averaged = _pressures(peaks, fields, points)
     fields["w"] /= cases.D[:, None]
-    fields["k_equivalent"] = np.where(averaged == 0, 0, averaged / fields["w"])
+    compression = fields["w"] - cases.settlement(points.real, peaks.sampling.mesh.loading)
+    fields["k_equivalent"] = np.where(averaged == 0, 0, averaged / compression)
     return fields
 
 
@@ -111,13 +116,30 @@ def _numbers(peaks: Peaks) -> dict[str, Array]:
     state, plan = peaks.fine, peaks.sampling.mesh.plan
     w_mean, slope_x, slope_y = peaks.search.plane.T / state.cases.D
     w_peak = np.max([np.abs(extremum.value) for extremum in peaks.ranges["w"]], axis=0)
-    k_mean = state.ground_reaction / (w_mean * plan.area)
-    return peaks.magnitudes | {
-        "w_mean": w_mean,
-        "tilt": np.hypot(slope_x, slope_y),
-        "contact_area": peaks.pressure.contact_area,
-        "k_mean": np.where((k_mean >= 0) & (np.abs(w_mean) > _NO_MEAN * w_peak), k_mean, np.nan),
-        "l": state.cases.bending_length,
-        "averaging": peaks.window,
-        "reaction": state.reactions,
-    }
+    cases, of_movement, compression = state.cases, {}, w_mean
+    if cases.greenfield:
+        sampling = peaks.sampling
+        x, column = np.unique(sampling.samples.points.real, return_inverse=True)
+        shares = np.bincount(column, sampling.weights) / sampling.weights.sum()
+        compression = w_mean - cases.settlement(x, sampling.mesh.loading) @ shares
+        left, right = plan.lines[0][[0, -1]] + plan.centre[0]
+        of_movement = {
+            "deflection_ratio": peaks.search.deflection_ratio() / cases.D,
+            "greenfield_deflection_ratio": bare_deflection_ratio(cases.greenfield, left, right),
+        }
+    k_mean = state.ground_reaction / (compression * plan.area)
+    has_mean = (k_mean >= 0) & (np.abs(compression) > _NO_MEAN * w_peak)
+    return (
+        peaks.magnitudes
+        | of_movement
+        | {
+            "w_mean": w_mean,
+            "tilt": np.hypot(slope_x, slope_y),
+            "contact_area": peaks.pressure.contact_area,
+            "contact": peaks.pressure.contact_area / plan.area,
+            "k_mean": np.where(has_mean, k_mean, np.nan),
+            "l": state.cases.bending_length,
+            "averaging": peaks.window,
+            "reaction": state.reactions,
+        }
+    )

@@ -44,9 +44,13 @@ class Sampling:
         grids += [self._on_each_side(square.outline()) for square in self.corners.about_corners]
         return self._samples_of(grids)
 
-    def about(self, chosen: Index) -> Samples:
-        """Return closer samples about some of the samples, and those themselves."""
-        return self._samples_of([self.samples.points[chosen], *self.samples.subdivided(chosen)])
+    def about(self, chosen: Index) -> tuple[Samples, Index]:
+        """Return closer samples about some samples, and which of those each one is about."""
+        subdivided = chosen[self.samples.spacing[chosen] != 0]
+        grids = self.samples.subdivided(subdivided)
+        samples = self._samples_of([self.samples.points[chosen], *grids])
+        centres = np.concatenate([chosen, np.repeat(subdivided, [grid.size for grid in grids])])
+        return samples, np.where(samples.source < 0, -1, centres[samples.source])
 
     @cached_property
     def weights(self) -> Array:
@@ -56,6 +60,13 @@ class Sampling:
         return np.where(
             (source >= 0) & (source < len(weights)), weights.take(source, mode="clip"), 0
         )
+
+    def lines_along_x(self) -> list[Index]:
+        """Return the samples on each line of the grid that covers the slab, in the order of x."""
+        (x, _), (y, _) = self._rules
+        source = self.samples.source
+        line = np.where((source >= 0) & (source < len(x) * len(y)), source % len(y), -1)
+        return [np.flatnonzero(line == number) for number in np.setdiff1d(line, -1)]
 
     def near_point_force(self, points: Points) -> Mask:
         near = np.zeros(points.shape, dtype=bool)

@@ -13,9 +13,10 @@ from soilsweep.models.raft.fields import (
     SHEARS,
     Fields,
     fields_of,
-    principal_moment,
+    principal_moments,
     sum_of_squares,
 )
+from soilsweep.models.raft.greenfield import deflection_ratio
 from soilsweep.models.raft.local_ground import local_pressure
 from soilsweep.models.raft.samples import Sampling
 from soilsweep.models.raft.state import State
@@ -25,18 +26,24 @@ from soilsweep.numerics.rows import Index
 from soilsweep.numerics.sampled_maximum import Samples
 from soilsweep.parameters import Array
 
+Extrema = dict[ExtremumKey, Extremum]
+
 _VALUES_AT_ONCE = 250_000
 _SIGNED = [(name, sign) for name in MOMENTS for sign in (-1, 1)]
+_PRINCIPAL = [("M_1", 1), ("M_2", -1)]
 # Under a column with a moment these change too fast for one pass.
-_SOUGHT_TWICE = [*_SIGNED, ("M_principal", 1), ("slope squared", 1)]
-_SMOOTH = [("w", -1), ("w", 1), ("bowed", -1), ("bowed", 1), *_SOUGHT_TWICE]
+_SOUGHT_TWICE = [*_SIGNED, *_PRINCIPAL, ("slope squared", 1)]
+_SMOOTH = [("w", -1), ("w", 1), ("bowed", -1), ("bowed", 1)]
 # These have kinks at the edges of loads, where there are samples.
 _KINKED = [("Q_x", -1), ("Q_x", 1), ("Q_y", -1), ("Q_y", 1), ("Q squared", 1)]
 
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """Deflections and slopes are times D. `bowed` is w less its best plane."""
+    """Deflections and slopes are times D. `bowed` is w less its best plane.
+
+    M_1 and M_2 are the principal moments, and t is the thickness over the raft's own.
+    """
 
     sampling: Sampling
     fine: State
@@ -53,7 +60,7 @@ class Search:
         return np.asarray(self.fields[0].weights @ self._plane_of_shapes)
 
     @cached_property
-    def extrema(self) -> dict[ExtremumKey, Extremum]:
+    def extrema(self) -> Extrema:
         rough, sampled, _ = self._first_pass
         closer = self._second_pass
         known = rough | sampled
@@ -74,13 +81,31 @@ class Search:
     @cached_property
     def gain(self) -> Array:
         """By how much the second pass moved any extreme moment."""
-        rough, moments = self._first_pass[0], [*_SIGNED, ("M_principal", 1)]
+        rough, moments = self._first_pass[0], [*_SIGNED, *_PRINCIPAL]
         moved = [np.abs(self.extrema[key].value - rough[key].value) for key in moments]
         return np.asarray(np.max(moved, axis=0))
+
+    def deflection_ratio(self) -> Array:
+        """Return the greatest, times D, on any line of samples along x."""
+        plan, fields = self.sampling.mesh.plan, self.fields[0]
+        start, end = self.fine.cases.greenfield.span(*(plan.lines[0][[0, -1]] + plan.centre[0]))
+        greatest = np.zeros(len(start))
+        for line in self.sampling.lines_along_x():
+            x = self._samples.points[line].real + plan.centre[0]
+            w = fields.weights @ fields.shapes["w"][:, line]
+            ends = (each.clip(x[0], x[-1]) for each in (start, end))
+            greatest = np.maximum(greatest, deflection_ratio(x, w, *ends))
+        return greatest
 
     @property
     def _samples(self) -> Samples:
         return self.sampling.samples
+
+    @cached_property
+    def _sought_twice(self) -> list[ExtremumKey]:
+        plan = self.sampling.mesh.plan
+        has_zones = (plan.thickness[plan.slab] != 1).any()
+        return [*_SOUGHT_TWICE, ("M over t squared", 1)] if has_zones else _SOUGHT_TWICE
 
     @property
     def _close_shears(self) -> list[ExtremumKey]:
@@ -101,17 +126,16 @@ class Search:
         return np.asarray(w @ np.linalg.solve(weighted @ self._planes.T, weighted).T)
 
     @cached_property
-    def _first_pass(self) -> tuple[dict[ExtremumKey, Extremum], dict[ExtremumKey, Extremum], Index]:
+    def _first_pass(self) -> tuple[Extrema, Extrema, dict[ExtremumKey, Index]]:
         """The interpolated and the sampled extrema, and the samples to look closely at."""
         samples, cases = self._samples, self.fine.cases
         fields = self.fields[0].at(slice(None))
         fields.shapes["bowed"] = fields.shapes["w"] - self._plane_of_shapes @ self._planes
-        smooth, kinked = list(_SMOOTH), list(_KINKED)
-        if cases.on_shear_layer or (
-            cases.on_plain_springs and not self.sampling.mesh.plan.ground.all()
-        ):
+        smooth, kinked = _SMOOTH + self._sought_twice, list(_KINKED)
+        follows_w = self.sampling.mesh.plan.ground.all() and not cases.greenfield
+        if cases.on_shear_layer or (cases.on_plain_springs and not follows_w):
             (smooth if cases.is_linear else kinked).extend([("p", -1), ("p", 1)])
-        rough, sampled, candidates = defaultdict(list), defaultdict(list), []
+        rough, sampled, candidates = defaultdict(list), defaultdict(list), defaultdict(list)
         for rows, values in self._values(fields, samples):
             if ("p", 1) in smooth + kinked:
                 values["p"] = local_pressure(
@@ -120,34 +144,44 @@ class Search:
             for name, sign in kinked:
                 rough[name, sign].append(samples.sampled(values[name], sign))
             for name, sign in self._close_shears:
-                candidates.append(samples.interpolated(values[name], sign).candidates)
+                candidates[name, sign].append(samples.interpolated(values[name], sign).candidates)
             for name, sign in smooth:
                 found = samples.interpolated(values[name], sign)
                 rough[name, sign].append(found.extremum)
                 sampled[name, sign].append(found.sampled)
-                candidates += [found.candidates] if (name, sign) in _SOUGHT_TWICE else []
-        return _joined(rough), _joined(sampled), np.unique(np.concatenate(candidates))
+                if (name, sign) in self._sought_twice:
+                    candidates[name, sign].append(found.candidates)
+        distinct = {key: np.unique(np.concatenate(each)) for key, each in candidates.items()}
+        return _joined(rough), _joined(sampled), distinct
 
     @cached_property
-    def _second_pass(self) -> dict[ExtremumKey, Extremum]:
-        samples = self.sampling.about(self._first_pass[2])
+    def _second_pass(self) -> Extrema:
+        candidates = self._first_pass[2]
+        samples, centres = self.sampling.about(np.unique(np.concatenate(list(candidates.values()))))
+        # A parabola may overshoot on the coarser grid about another extremum's candidate.
+        own = {key: np.isin(centres, each) for key, each in candidates.items()}
         (fields,) = self._fields_at(samples, [self.fine], shears=bool(self._close_shears))
         found = defaultdict(list)
         for _, values in self._values(fields, samples):
-            for name, sign in _SOUGHT_TWICE:
-                found[name, sign].append(samples.interpolated(values[name], sign).extremum)
+            for name, sign in self._sought_twice:
+                near = values[name] * own[name, sign]
+                found[name, sign].append(samples.interpolated(near, sign).extremum)
             for name, sign in self._close_shears:
                 found[name, sign].append(samples.sampled(values[name], sign))
         return _joined(found)
 
     def _values(self, fields: Fields, samples: Samples) -> Iterator[tuple[slice, dict[str, Array]]]:
         """Yield cases with their fields and magnitudes."""
+        plan = self.sampling.mesh.plan
+        thickness = plan.at(plan.thickness, samples.points.real, samples.points.imag)
         for rows in batches(len(fields.weights), _VALUES_AT_ONCE // len(samples.points)):
             values = {name: fields(name, rows) for name in fields.shapes}
             values["slope_x"] -= self.plane[rows, 1:2]
             values["slope_y"] -= self.plane[rows, 2:]
             values["slope squared"] = sum_of_squares(values["slope_x"], values["slope_y"])
-            values["M_principal"] = principal_moment(values)
+            values["M_1"], values["M_2"] = M_1, M_2 = principal_moments(values)
+            if ("M over t squared", 1) in self._sought_twice:
+                values["M over t squared"] = np.maximum(M_1, -M_2) / thickness**2
             if "Q_x" in values:
                 values["Q squared"] = sum_of_squares(values["Q_x"], values["Q_y"])
             yield rows, values
@@ -172,5 +206,5 @@ def _largest(weights: NDArray[np.float32], shapes: Array) -> Array:
     return largest * size
 
 
-def _joined(parts: dict[ExtremumKey, list[Extremum]]) -> dict[ExtremumKey, Extremum]:
+def _joined(parts: dict[ExtremumKey, list[Extremum]]) -> Extrema:
     return {key: joined(each) for key, each in parts.items()}

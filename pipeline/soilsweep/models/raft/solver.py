@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from soilsweep.models.base import Extremes, Solution, least_governs
+from soilsweep.models.movement import Trough
 from soilsweep.models.raft.cases import Cases
 from soilsweep.models.raft.loading import Loading
 from soilsweep.models.raft.parts import RaftProblem, geometry_of, raft_of
-from soilsweep.models.raft.plan import RESOLUTION, Plan
+from soilsweep.models.raft.plan import RESOLUTION
 from soilsweep.models.raft.refinement import first_mesh, interaction_on, lever_arms, refine
 from soilsweep.models.raft.results import WITH_PEAKS
 from soilsweep.models.raft.state import State
@@ -89,14 +90,15 @@ def _groups(problem: RaftProblem, status: Statuses) -> Iterator[tuple[Index, Loa
     varied = [array for array in geometry_of(listed) + ratios if array.size > 1]
     for indices in _by_rows(np.flatnonzero(status == Status.OK), varied):
         one = listed.map(one_case(indices[0]))
-        loading = Loading.of(one, Plan.of(raft_of(one)))
+        loading = Loading.of(one)
         status[indices] = geometry_status(loading)
         if status[indices[0]] != Status.OK:
             continue
-        stands = (lever_arms(loading, cases.take(indices)) > 0).all(axis=0)
+        alike = cases.take(indices).on(loading)
+        stands = (lever_arms(loading, alike) > 0).all(axis=0)
         status[indices[~stands]] = Status.UPLIFT_OR_OVERTURNING
-        for group in _by_scale(indices[stands], loading, cases) if stands.any() else ():
-            yield group, loading, cases.take(group).simplified()
+        for group in _by_scale(np.flatnonzero(stands), loading, alike) if stands.any() else ():
+            yield indices[group], loading, alike.take(group).simplified()
 
 
 def geometry_status(loading: Loading) -> Status:
@@ -121,6 +123,8 @@ def _by_scale(indices: Index, loading: Loading, cases: Cases) -> Iterator[Index]
     scales = length, cases.thickness, cases.tolerance
     keys: list[NDArray[Any]] = [_bins(values, indices) for values in scales]
     keys.append(cases.acts_as_springs)
+    troughs = [each for each in cases.greenfield.movements if isinstance(each, Trough)]
+    keys += [_bins(np.minimum(each.i[:, 0], length), indices) for each in troughs]
     if not cases.tension:
         arms = lever_arms(loading, cases).clip(
             RESOLUTION * loading.plan.size, loading.plan.width / 4
