@@ -87,12 +87,15 @@ class Samples:
         )
 
     def subdivided(self, samples: Index) -> list[Points]:
-        """Return a finer grid about each of some samples."""
-        pairs = zip(self.points[samples], self.spacing[samples], strict=True)
-        return [
-            point + step.real * _SUBDIVISION[:, None] + 1j * step.imag * _SUBDIVISION
-            for point, step in pairs
-        ]
+        """Return a finer grid about each of some samples, which are not of a plain list."""
+        grids = []
+        for point in self.points[samples]:
+            # Where grids overlap, the finest shows how fast the function may change.
+            offset, half = self.points - point, self.spacing / 2
+            covering = (np.abs(offset.real) < half.real) & (np.abs(offset.imag) < half.imag)
+            step_x, step_y = self.spacing[covering].real.min(), self.spacing[covering].imag.min()
+            grids.append(point + step_x * _SUBDIVISION[:, None] + 1j * step_y * _SUBDIVISION)
+        return grids
 
     @cached_property
     def _distances(self) -> Array:

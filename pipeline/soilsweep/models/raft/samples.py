@@ -46,7 +46,8 @@ class Sampling:
 
     def about(self, chosen: Index) -> tuple[Samples, Index]:
         """Return closer samples about some samples, and which of those each one is about."""
-        subdivided = chosen[self.samples.spacing[chosen] != 0]
+        spacing = self.samples.spacing[chosen]
+        subdivided = chosen[(spacing.real > 0) & (spacing.imag > 0)]
         grids = self.samples.subdivided(subdivided)
         samples = self._samples_of([self.samples.points[chosen], *grids])
         centres = np.concatenate([chosen, np.repeat(subdivided, [grid.size for grid in grids])])
