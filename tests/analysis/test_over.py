@@ -171,7 +171,23 @@ def test_with_a_choice_among_them_the_first_step_that_passes_is_given():
     assert (row["k_s [MN/m^3]"], row["tension"], row["passes"]) == (40, False, "above")
 
 
-def test_commands(tmp_path):
+def test_commands(beams):
+    over = ("--over", "k_s", "column_P")
+    counted = call("passes", beams, *over, "--format", "json").out
+    assert '"limit": "all", "pass": 0, "fail": 1' in counted
+    # A variable may still follow the option.
+    assert call("worst", beams, *over, "w").out == call("worst", beams, "w", *over).out != ""
+    for words, message in {
+        ("passes", beams, "--over", "x"): "leave x out",
+        ("passes", beams, "--over", "column_Q"): "column_P",
+        ("threshold", beams, "k_s", *over): "leave k_s out",
+    }.items():
+        done = call(*words)
+        assert (done.status, message in done.err) == (2, True)
+
+
+@pytest.mark.long
+def test_commands_on_a_sampled_study(tmp_path):
     study = combined(k_s=LOGNORMAL, P=[50, 400], EI=[1e5, 2e5]) | {"sample": {"count": 64}}
     cube, over = stored(study, tmp_path), ("--over", "combination", "EI")
     chart = ("-o", tmp_path / "chart.png")
@@ -179,13 +195,4 @@ def test_commands(tmp_path):
         assert "judged alone" in call(words[0], cube, *words[1:]).err
         done = call(words[0], cube, *words[1:], *over)
         assert (done.status, "warning" in done.err) == (0, False)
-    # A variable may still follow the option.
-    assert call("worst", cube, *over, "w").out == call("worst", cube, "w", *over).out != ""
-    for words, message in {
-        ("risk", cube, "--over", "sample"): "leave sample out",
-        ("passes", cube, "--over", "x"): "leave x out",
-        ("passes", cube, "--over", "combinaton"): "combination",
-        ("threshold", cube, "EI", *over): "leave EI out",
-    }.items():
-        done = call(*words)
-        assert (done.status, message in done.err) == (2, True)
+    assert "leave sample out" in call("risk", cube, "--over", "sample").err
