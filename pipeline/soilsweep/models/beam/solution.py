@@ -81,8 +81,11 @@ class BeamSolution(Rows):
         unbounded = np.isinf(length) | layout.load_at_infinity.any(axis=1, keepdims=True)
         force = layout.resultant[0]
         if layout.support_x.size:
-            force = force - total(self.support_reactions())
-        return np.where(unbounded | (length == 0), np.nan, force / length / layout.EI)
+            reactions = self.support_reactions()
+            force = force - total(reactions)
+            rounding = 1e-7 * (total(np.abs(reactions)) + layout.force_scale(layout.width))
+            force = np.where(np.abs(force) > rounding, force, 0)
+        return np.where(unbounded, np.nan, force / length / layout.EI)
 
     def bearing_length(self, tension: bool) -> Array:
         """Return the length over which the ground bears on the beam, as a column."""

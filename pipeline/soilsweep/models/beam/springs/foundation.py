@@ -41,21 +41,21 @@ class Foundation(Rows):
         k_s, G_p = ground.springs(rigidity_per_width)
         kappa = as_columns(shape, [k_s / rigidity_per_width])
         g = as_columns(shape, [G_p / rigidity_per_width])
-        left_end, right_end, knots = _domain(layout, g, kappa, beam.tension, 0)
+        _, slow = decay_rates(g, kappa)
+        left_end, right_end = layout.truncated_ends(_TRUNCATION / slow, beam.tension)
         return cls(
             kappa=kappa,
             g=g,
             left_end=left_end,
             right_end=right_end,
-            knots=knots,
+            knots=_knots(layout, left_end, right_end, 1),
             smooth_edges=beam.void_edge == "smooth",
             beyond_ends=ground.continues_past_ends,
         )
 
-    def refined(self, layout: Layout, tension: bool, level: int) -> Self:
-        """Return the foundation with closer knots, and longer if a weightless beam may need it."""
-        left_end, right_end, knots = _domain(layout, self.g, self.kappa, tension, level)
-        return replace(self, left_end=left_end, right_end=right_end, knots=knots)
+    def refined(self, layout: Layout, fineness: int) -> Self:
+        """Return the foundation with knots that are so many times closer than at first."""
+        return replace(self, knots=_knots(layout, self.left_end, self.right_end, fineness))
 
     @cached_property
     def bending_length(self) -> Array:
@@ -80,16 +80,6 @@ class Foundation(Rows):
         return pick(start, interval), pick(end, interval)
 
 
-def _domain(
-    layout: Layout, g: Array, kappa: Array, tension: bool, level: int
-) -> tuple[Array, Array, Array]:
-    """Return the ends and the knots."""
-    margin = _TRUNCATION / decay_rates(g, kappa)[1]
-    if level and not tension:
-        # Held above the ground, a weightless beam may come down on it far away.
-        margin = margin * np.where((layout.load_at_infinity == 0).any(axis=1)[:, None], 8**level, 1)
-    left_end, right_end = layout.truncated_ends(margin, tension)
-    knots = np.hstack([g[:, :0], *layout.greenfield.knots(left_end, right_end, 2**level)])
-    if knots.size:
-        knots = np.where(layout.on_ground(knots), knots, np.nan)
-    return left_end, right_end, knots
+def _knots(layout: Layout, left_end: Array, right_end: Array, fineness: int) -> Array:
+    knots = np.hstack([left_end[:, :0], *layout.greenfield.knots(left_end, right_end, fineness)])
+    return np.where(layout.on_ground(knots), knots, np.nan) if knots.size else knots

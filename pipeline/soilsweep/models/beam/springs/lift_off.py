@@ -47,8 +47,10 @@ def solve_with_lift_off(
         if iteration == _ITERATIONS:
             done[:] = True
         if done.any():
-            error = np.where(_free_to_turn(solution), np.inf, solution.error + change)
-            yield cases[done], replace(solution, error=error).take(done)
+            finished = replace(solution, error=solution.error + change).take(done)
+            if layout.greenfield or layout.support_x.size:
+                finished.error[_free_to_turn(finished) | _lands_far_away(finished)] = np.inf
+            yield cases[done], finished
         if done.all():
             return
 
@@ -63,7 +65,7 @@ def solve_with_lift_off(
             contact = _widen_single_point(contact, layout, foundation)
 
 
-def lands_far_away(solution: ExactSolution) -> Mask:
+def _lands_far_away(solution: ExactSolution) -> Mask:
     """Return whether a weightless infinite beam would bear on the ground beyond its truncation."""
     layout, ends = solution.layout, solution.pieces.edges[:, [0, -1]]
     weightless = np.isinf(layout.half_length) & (layout.load_at_infinity == 0)

@@ -11,13 +11,13 @@ from soilsweep.models.beam.springs.assembly import solve_with_contact
 from soilsweep.models.beam.springs.contact import Contact
 from soilsweep.models.beam.springs.exact import ExactSolution
 from soilsweep.models.beam.springs.foundation import Foundation
-from soilsweep.models.beam.springs.lift_off import lands_far_away, solve_with_lift_off
+from soilsweep.models.beam.springs.lift_off import solve_with_lift_off
 from soilsweep.models.beam.springs.moving import MovingSolution
 from soilsweep.numerics.rows import Index
 from soilsweep.status import Status, Statuses
 
 _TARGET = 5e-5  # for the error of the fit
-_LEVELS = 3  # of refinement
+_FINEST = 8
 
 
 def solve_on_springs(
@@ -37,32 +37,28 @@ def solve_on_springs(
 
 
 def _solve_to_tolerance(
-    layout: Layout, foundation: Foundation, tension: bool, level: int = 0
+    layout: Layout, foundation: Foundation, tension: bool, fineness: int = 1
 ) -> Iterator[tuple[Index, ExactSolution]]:
-    """Solve, and solve again where the polynomials fit s too loosely or the domain is too short."""
+    """Solve, and solve again where the polynomials fit s too loosely."""
     groups: Iterable[tuple[Index, ExactSolution]]
     if tension:
         full = Contact.full(layout, foundation)
         groups = [(np.arange(len(layout.EI)), solve_with_contact(layout, foundation, full))]
     else:
         groups = solve_with_lift_off(layout, foundation)
-    if not (layout.greenfield or layout.support_x.size):
-        yield from groups
-        return
 
     again = np.zeros(len(layout.EI), dtype=bool)
     for rows, solution in groups:
-        error = np.zeros(len(rows)) if tension else np.where(lands_far_away(solution), np.inf, 0)
         if isinstance(solution, MovingSolution):
-            error = error + solution.fit_error()
-        solution.error[:] += error  # in place, which keeps the samples that it has cached
-        again[rows] = (error > _TARGET) & (level < _LEVELS)
+            misfit = solution.fit_error()
+            again[rows] = (misfit > _TARGET) & (solution.error < _TARGET) & (fineness < _FINEST)
+            solution.error[:] += misfit  # in place, which keeps the samples that it has cached
         if not again[rows].any():
             yield rows, solution
         elif (kept := ~again[rows]).any():
             yield rows[kept], solution.take(kept)
     if again.any():
         layout = layout.take(again)
-        finer = foundation.take(again).refined(layout, tension, level + 1)
-        for rows, solution in _solve_to_tolerance(layout, finer, tension, level + 1):
+        finer = foundation.take(again).refined(layout, 2 * fineness)
+        for rows, solution in _solve_to_tolerance(layout, finer, tension, 2 * fineness):
             yield np.flatnonzero(again)[rows], solution
