@@ -38,11 +38,18 @@ def test_a_shear_layer_is_steepest_at_the_edge_and_springs_have_a_step(at):
 
 
 def test_the_slope_below_a_force_on_the_surface():
-    cube = solve(SOIL | {"depth": 2, "embedment": "surface_load"}, [FORCE])
+    ground = SOIL | {"depth": 2, "embedment": "surface_load"}
+    cube = solve(ground, [FORCE])
     r = np.linspace(0, 4, 40_001)
     R = np.hypot(r, 2)
     slope = 100 * (1 + NU) / (2 * np.pi * E) * r * (2 * (1 - NU) / R**3 + 3 * 4 / R**5)
     assert cube["distortion"] == pytest.approx(slope.max(), rel=1e-6)
+
+    w = 100 * (1 + NU) / (2 * np.pi * E) * (2 * (1 - NU) / R + 4 / R**3)
+    over_a_metre = (w[:-10_000] - w[10_000:]).max()
+    for at in (None, ON_PLAN):
+        found = solve(ground, [FORCE], at, gauge=1)["distortion"]
+        assert found == pytest.approx(over_a_metre, rel=1e-6)
 
 
 def test_an_infinite_slope_fails_and_no_load_passes():

@@ -19,6 +19,7 @@ from soilsweep.grounds.propagation import Soil
 from soilsweep.parameters import Array
 
 _TOP_CELL = 1e-4  # over the least depth: waves that reach that depth hardly feel it
+_LEAST_DEPTH = 1e-30  # m; no wave is shorter
 _TARGET = 4e-5  # of the last correction; the rest of the tolerance is the transform's
 _MODULI = 1e-60, 1e60  # kPa; beyond these soil is air or rock
 
@@ -26,7 +27,7 @@ _MODULI = 1e-60, 1e60  # kPa; beyond these soil is air or rock
 def power_law_at_depth(law: PowerLaw, nu: Array, wavenumber: Array, z: Array) -> DepthResponse:
     """Return the response at depths z > 0. The cases' last axis has length 1, and stands for z."""
     step = 0.8 * MESH_STEP / math.hypot(1, law.n.max() / 2)
-    top, bottom = _TOP_CELL * z.min(), 10 * max(z.max(), 1 / wavenumber.min())
+    top, bottom = _TOP_CELL * max(z.min(), _LEAST_DEPTH), 10 * max(z.max(), 1 / wavenumber.min())
     edges = np.concatenate([[0, top, bottom], geometric(top, bottom, step), z])
 
     def modulus(depth: Array) -> Array:

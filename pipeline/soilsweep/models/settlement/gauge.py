@@ -28,6 +28,7 @@ _DIRECTIONS = 12
 _TURNS = 3  # parabolas through three directions, each closer together than the last
 _LEVELS = 5  # of the grid of wavenumbers
 _ALIASING = 2e-7
+_ASIDE = 1e-4 * np.exp(1j)
 
 
 def greatest_differences(problem: PlanProblem, gauge: Array, peak: Array) -> tuple[Array, Array]:
@@ -51,8 +52,13 @@ def _of_case(problem: PlanProblem, gauge: float, peak: Array) -> tuple[float, fl
     reach = 10 * max(length.item(), gauge)
     tables = RadialTables(spectrum.kernels, problem.loads, model.terms(problem), 1e-9 * finest)
 
+    def w(points: Points) -> Array:
+        # Tables have no value right on a force. Moving every point alike leaves the maximum as is.
+        moved = points.ravel() + _ASIDE * finest
+        return tables.values(moved)["w"].reshape(points.shape)
+
     def difference(points: Points) -> Array:
-        return _around(lambda at: tables.values(at.ravel())["w"].reshape(at.shape), points, gauge)
+        return _around(w, points, gauge)
 
     if "r" in problem.at:
         radii = RadialSearch(problem.loads, finest / 8, reach, 0, jumps=False).exact_points
