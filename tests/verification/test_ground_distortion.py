@@ -6,6 +6,7 @@ from scipy.optimize import minimize, minimize_scalar
 from scipy.special import ellipe, ellipk, i1, k1
 
 import soilsweep
+from soilsweep.errors import UserError
 from soilsweep.status import Status
 from soilsweep.study.limits import Verdict
 
@@ -87,3 +88,9 @@ def test_a_gauge_finds_its_direction_between_a_load_and_an_excavation():
 def test_a_gauge_on_springs_spans_the_step():
     cube = solve({"type": "winkler", "k_s": 20}, [TANK], gauge=2)
     assert cube["distortion"] == pytest.approx(Q / 20e3 / 2)
+
+
+def test_a_cube_without_the_distortion_cannot_be_judged_by_it():
+    older = solve(SOIL, [TANK]).drop_vars("distortion")
+    with pytest.raises(UserError, match="this cube has no distortion"):
+        soilsweep.passes(older, limits={"distortion": 0.01})

@@ -280,6 +280,9 @@ class View:
 
             peaks = limit_override.bounded_peaks(self.study)
             has_peaks = set(peaks) <= set(self.variables)
+            if self.limits and not has_peaks and any(map(limit_override.is_judgement, names)):
+                absent = ", ".join(sorted(set(peaks) - set(self.variables)))
+                raise UserError(f"this cube has no {absent} to compare with a limit; run it again")
             new_verdict = has_peaks and any(map(limit_override.is_judgement, names))
             if new_verdict:
                 stored = [name for name in names if not limit_override.is_judgement(name)] + peaks

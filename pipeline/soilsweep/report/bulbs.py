@@ -16,6 +16,7 @@ from matplotlib.ticker import MaxNLocator
 from soilsweep.analysis.view import View
 from soilsweep.geometry import Footprint
 from soilsweep.models.base import solve_problem
+from soilsweep.models.settlement import Settlement
 from soilsweep.parameters import Array
 from soilsweep.report import style
 from soilsweep.report.case import Case
@@ -93,7 +94,8 @@ def _solved(case: Case, section: _Section) -> dict[str, Array]:
     plan = [section.across, np.array([section.offset])]
     at = dict(zip("xy", plan[::-1] if section.axis else plan, strict=True))
     at = {"r": np.abs(section.across)} if "r" in case.problem.at else at
-    solution = solve_problem(replace(case.problem, at=at | {"z": section.z}))
+    # The model is taken without its gauge, whose search is slow and is not drawn.
+    solution = solve_problem(replace(case.problem, model=Settlement(), at=at | {"z": section.z}))
     answered = np.where((solution.status == Status.OK).all(), 1, np.nan)
     return {
         o.name: answered
@@ -145,6 +147,7 @@ def _panels(
     place = "through the centre" if "r" in view.stations else f"at {other} = {section.offset:g} m"
     figure, panels = style.panels(count, f"{title}, {place}", case_text(view.frame, held))
     figure.set_size_inches(11, 4.3)
+    figure.set_layout_engine("compressed")  # for panels that are to scale
     for axes in panels:
         axes.set(xlabel=f"{along} [m]", ylabel=axis_label(view.frame["z"]))
     return figure, panels

@@ -26,6 +26,7 @@ from soilsweep.status import Status
 DISTORTION = Output("distortion", "1", "steepest slope", field=False, limit="distortion")
 
 _SHORT_WAVES = np.array([1e12, 1e13])
+_SOFTEST = 10.0  # m/kN; no ground settles more
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -49,12 +50,9 @@ class _Slope(Surface):
 def distortion(problem: PlanProblem, w: Extremes, gauge: Array | None) -> tuple[Array, Array]:
     """Return each case's distortion and its relative error, given the extremes of w."""
     model, peak = model_of(problem), np.abs(w.peak)
-    unit = model.natural_units(problem, model.length(problem))["w"]
-    # Loads that cancel leave mere rounding.
-    level = np.isfinite(peak) & (
-        peak <= np.nan_to_num(1e-13 * gross_force(problem.loads) * unit, posinf=0)
-    )
-    finite = _has_finite_slope(problem) if gauge is None else np.isfinite(peak)
+    level, finite = _cancels(problem, peak), np.isfinite(peak)
+    if gauge is None and finite.any():
+        finite = finite & _has_finite_slope(problem)
     shape = np.broadcast_shapes(problem.shape, np.shape(0 if gauge is None else gauge))
     value, error = np.where(level, 0, np.full(shape, np.inf)), np.zeros(shape)
 
@@ -73,6 +71,15 @@ def distortion(problem: PlanProblem, w: Extremes, gauge: Array | None) -> tuple[
         found = difference / select(gauge)
     value[wanted], error[wanted] = found.ravel(), missed.ravel()
     return value, error
+
+
+def _cancels(problem: PlanProblem, peak: Array) -> Mask:
+    """Return where the loads leave mere rounding."""
+    model, rounding = model_of(problem), 1e-13 * gross_force(problem.loads)
+    if not (peak <= rounding * _SOFTEST).any():  # which spares a call to a slow ground
+        return np.zeros((), dtype=bool)
+    unit = model.natural_units(problem, model.length(problem))["w"]
+    return peak <= np.nan_to_num(rounding * unit, posinf=0)
 
 
 def _has_finite_slope(problem: PlanProblem) -> Mask:
