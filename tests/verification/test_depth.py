@@ -105,7 +105,9 @@ def test_swept_tanks_and_the_steps_at_their_edge():
     )
 
 
-@pytest.mark.parametrize(("depth", "on_rock"), [(0, True), (2, True), (3.25, False)])
+@pytest.mark.parametrize(
+    ("depth", "on_rock"), [(0, True), (2, True), pytest.param(3.25, False, marks=pytest.mark.long)]
+)
 def test_layers_against_one_global_system(depth, on_rock):
     log = LOG if on_rock else [*LOG, {"E_z": 40, "nu": 0.2, "k_E": 5}]
     ground = {"type": "layered", "layers": log, "depth": depth}

@@ -71,6 +71,7 @@ def test_a_gauge_across_the_edge_of_a_tank():
         assert distortion == pytest.approx(-best.fun / gauge, rel=1e-6)
 
 
+@pytest.mark.long
 def test_a_gauge_finds_its_direction_between_a_load_and_an_excavation():
     other = 4.5 * np.exp(0.4j)
     loads = [TANK, TANK | {"q": -Q / 2, "x": other.real, "y": other.imag}]

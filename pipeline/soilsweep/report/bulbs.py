@@ -147,9 +147,9 @@ def _panels(
     place = "through the centre" if "r" in view.stations else f"at {other} = {section.offset:g} m"
     figure, panels = style.panels(count, f"{title}, {place}", case_text(view.frame, held))
     figure.set_size_inches(11, 4.3)
-    figure.set_layout_engine("compressed")  # for panels that are to scale
     for axes in panels:
         axes.set(xlabel=f"{along} [m]", ylabel=axis_label(view.frame["z"]))
+        axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))  # whatever its height
     return figure, panels
 
 
