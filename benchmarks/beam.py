@@ -3,13 +3,14 @@
 import json
 import subprocess
 import sys
+import time
 from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 
 import soilsweep
-from benchmarks.measuring import at_least, best_time, duration, worst_error
+from benchmarks.measuring import REPEATS, at_least, at_most, best_time, duration, worst_error
 from oracles.beam_exact import ExactBeam
 
 MODEL = {"type": "beam", "length": 20, "EI": 2e5, "width": 1}
@@ -18,9 +19,42 @@ X = np.linspace(-10, 10, 41).tolist()
 # The void's edges fall on nodes of the peer's even mesh, where it is most accurate.
 A, K_S, G_P = np.arange(1, 51) / 20, np.linspace(10, 80, 50), np.linspace(1, 40, 20)
 WORK = "beam over a void"
+SUPPORTS = {"supports": [{"x": -10, "clamped": True}, {"x": 5, "k": 200}]}
+TROUGH = {"type": "trough", "s": 20, "i": 4, "x": 2}
+LIFT_OFF = {"tension": False, "weight": 10}
 
 
 def rows():
+    yield from _against_peer()
+    plain, lifting = _seconds({}, []), _seconds(LIFT_OFF, [])
+    for work, seconds, without in (
+        ("on two supports", _seconds(SUPPORTS, []), plain),
+        ("over a tunnel", _seconds({}, [TROUGH]), plain),
+        ("with both, lifting off", _seconds(LIFT_OFF | SUPPORTS, [TROUGH]), lifting),
+    ):
+        ours, peer = f"{duration(seconds)} a case", f"without: {duration(without)}"
+        yield at_most(f"that beam {work}", ours, peer, seconds / without, 3)
+
+
+def _seconds(keys, loads):
+    """Return the CPU time of a case of the beam with more keys and loads."""
+    k_s = K_S[:: 5 if keys.get("tension", True) else 50]
+    study = {
+        "model": MODEL | {"a": A} | keys,
+        "ground": {"type": "pasternak", "k_s": k_s, "G_p": G_P},
+        "loads": [LOAD, *loads],
+        "at": {"x": X},
+    }
+    times = []
+    for _ in range(REPEATS):
+        start = time.process_time()
+        cube = soilsweep.solve(study)
+        times.append(time.process_time() - start)
+    assert (cube.status == 1).all()
+    return min(times) / cube.status.size
+
+
+def _against_peer():
     ground = {"type": "pasternak", "k_s": K_S, "G_p": G_P}
     study = {"model": MODEL | {"a": A}, "ground": ground, "loads": [LOAD], "at": {"x": X}}
     cube = soilsweep.solve(study)

@@ -43,14 +43,17 @@ def solve_with_contact(layout: Layout, foundation: Foundation, contact: Contact)
     q, gradient = pieces.q / layout.EI, pieces.gradient / layout.EI
     known = np.stack([edges[:, :-1], edges[:, 1:], g, kappa, q, gradient], axis=-1)
 
-    states, s = _end_states(form, known), None
+    x = [edges[:, :-1], edges[:, 1:]]
+    if layout.support_x.size:  # which may hold a field at zero on both ends of every piece
+        x.append(pieces.middles - pieces.lengths / 5)
+    piece, places = np.arange(form.size), np.reshape(x, (len(x), -1))
+    sampled, s = _states(form, known, places), None
     if layout.greenfield:
         particular = Particular.of(layout, pieces, g, kappa)
-        piece, x = np.arange(form.size), known.reshape(-1, 6).T[:2]
-        states[:, _PARTICULAR] += particular.derivatives(piece, x, STATE_ROWS).reshape(
-            4, 2, *g.shape
-        )
-        s = particular.settlement(piece, x, (0, 1)).reshape(2, 2, *g.shape)
+        response = particular.derivatives(piece, places, STATE_ROWS)
+        sampled[:, _PARTICULAR] += response.reshape(4, -1, *g.shape)
+        s = particular.settlement(piece, places[:2], (0, 1)).reshape(2, 2, *g.shape)
+    states = sampled[:, :, :2]
     free = _matching_conditions(layout, foundation, pieces, states, g, s)
     _add_free_spans(free, layout, foundation, contact, pieces, states)
     if layout.greenfield:
@@ -60,12 +63,12 @@ def solve_with_contact(layout: Layout, foundation: Foundation, contact: Contact)
     if reactions.size:
         node = pieces.nodes_at(layout.support_x, layout.position_tolerance)
         held = with_supports(free, layout, pieces, node, states, length)
-        constants, error = _solve(held, layout, foundation, states)
+        constants, error = _solve(held, layout, foundation, sampled)
         forces = free.shear_residual(constants) * layout.EI / length**3
         reactions = reactions_of(layout, pieces, node, forces)
         pieces = replace(pieces, P=pieces.P - pieces.sum_at_nodes(reactions, node))
     else:
-        constants, error = _solve(free, layout, foundation, states)
+        constants, error = _solve(free, layout, foundation, sampled)
 
     solved: dict[str, Any] = {
         "layout": layout,
@@ -99,8 +102,8 @@ def _solve(
     return constants.reshape(len(constants), -1, 4), error
 
 
-def _end_states(form: Index, known: Array) -> Array:
-    """Return w … w‴ of each term at both ends of each piece: (order, term, side, case, piece).
+def _states(form: Index, known: Array, x: Array) -> Array:
+    """Return w … w‴ of each term at `x` in each piece: (order, term, place, case, piece).
 
     `known` is (case, piece, field), with the first six fields of `basis.Piece`.
     """
@@ -109,9 +112,8 @@ def _end_states(form: Index, known: Array) -> Array:
     table[:4] = fields[:4, None, None]  # every term has the same ends and foundation
     table[4:6, _PARTICULAR, 0] = fields[4:]  # only one has the load
     table[6:, _HOMOGENEOUS, 0] = np.eye(4)[..., None]  # the others have one unit constant each
-    both_ends = fields[:2]
-    states = basis.evaluate(form.ravel(), table, np.arange(form.size), both_ends, STATE_ROWS)
-    return states.reshape(4, 5, 2, *form.shape)
+    states = basis.evaluate(form.ravel(), table, np.arange(form.size), x, STATE_ROWS)
+    return states.reshape(4, 5, len(x), *form.shape)
 
 
 def _matching_conditions(
@@ -187,7 +189,9 @@ def _add_far_curvature(
 ) -> None:
     """Bend the truncated ends of an infinite beam as the ground is bent, where they lie on it."""
     ends = np.hstack([foundation.left_end, foundation.right_end])
-    follows = np.isinf(layout.half_length) & contact.contains(ends)
+    follows = np.isinf(layout.half_length) & (
+        contact.contains(ends) | (layout.load_at_infinity > 0)
+    )
     if follows.any():
         for order in (MOMENT, SHEAR):
             bent = layout.greenfield.settlement(ends, order) * foundation.bending_length**order
@@ -198,16 +202,16 @@ def _state_error(
     layout: Layout, foundation: Foundation, states: Array, constants: Array, rounding: Array
 ) -> Array:
     """Return the largest relative error of w … w‴ that the constants' `rounding` causes."""
-    cases, count = states.shape[-2:]
+    places, cases, count = states.shape[-3:]
     # One product serves both: (constants or rounding, term, case × piece).
     weights = np.stack([constants, rounding]).reshape(2, -1, 4).transpose(0, 2, 1).copy()
-    terms = states.reshape(4, 5, 2, -1)  # (order, term, side, case × piece)
+    terms = states.reshape(4, 5, places, -1)  # (order, term, place, case × piece)
     state, error = np.einsum("kcsn,jcn->jksn", terms[:, _HOMOGENEOUS], weights)
     state += terms[:, _PARTICULAR]
 
     def by_case(values: Array) -> Array:
-        """Return (order, case, side × piece)."""
-        return values.reshape(4, 2, cases, count).swapaxes(1, 2).reshape(4, cases, -1)
+        """Return (order, case, place × piece)."""
+        return values.reshape(4, places, cases, count).swapaxes(1, 2).reshape(4, cases, -1)
 
     relative = relative_error(by_case(error), by_case(state), layout, foundation.bending_length)
     return np.asarray(relative.max(axis=0)[:, 0])

@@ -43,11 +43,14 @@ class Samples(NamedTuple):
         pressure = u - foundation.decay_length**2 * curvature  # over k_s
         compressive = (u >= -rounding) & (pressure >= -rounding)
 
+        if layout.greenfield:  # the layer is not really cut where an infinite beam is truncated
+            truncated = (x <= foundation.left_end) | (x >= foundation.right_end)
+            slope = np.where(truncated & np.isinf(layout.half_length), 0, slope)
         left_slope, corner = slope, np.zeros(x.shape, dtype=bool)
         below_step = corner
         if layout.movement_breakpoints.size:
-            left_slope = response_at(solution, x, -1)[1]
             corner = _at_any(x, layout.movement_breakpoints, layout)
+            left_slope = np.where(corner, response_at(solution, x, -1)[1], slope)
             at_step = _at_any(
                 x, np.where(layout.steps != 0, layout.movement_breakpoints, np.nan), layout
             )
