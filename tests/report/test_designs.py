@@ -17,6 +17,7 @@ from soilsweep.report.findings import Findings
 from soilsweep.report.page import write_report
 from soilsweep.report.sketch import sketch
 from support.running import stored
+from support.slabs import column, slab
 from support.studies import hetenyi, springs
 
 W, M = hetenyi()
@@ -142,3 +143,17 @@ def test_the_bare_ground_is_beside_the_structure(clay, tmp_path):
     x, s = drawn(panels[0], "bare ground")[0].get_data()
     assert s == pytest.approx(30 * (x / 6) ** 2)
     assert "the bare ground&#39;s is 0.0025" in report_text(clay, tmp_path)  # 30 mm in 12 m
+
+
+@pytest.mark.long
+def test_a_raft_over_a_passing_tunnel():
+    tunnel = {"type": "trough", "s": 10, "i": 2, "group": "tunnel"}
+    study = slab([column(0, 0, 500), tunnel]) | {"groups": {"tunnel": {"x": [-1, 0, 1]}}}
+    findings = Findings(View(soilsweep.solve(study)))
+    plan, elevation = sketch(findings.view, {"tunnel_x": 2}).axes
+    x, depth = drawn(elevation, "movement")[0].get_data()
+    assert depth / depth.max() == pytest.approx(np.exp(-((x - 1) ** 2) / 8), rel=1e-4)
+    assert drawn(plan, "travel")[0].get_xdata().tolist() == [-1, 0, 1]
+    ((_, figure),) = envelope_figures(findings)
+    titles = [axes.get_title().split()[0] for axes in figure.axes if axes.get_title()]
+    assert titles == ["Greatest"] * 2 + ["Sagging", "Hogging"] * 2

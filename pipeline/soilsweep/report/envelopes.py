@@ -75,7 +75,8 @@ def _plans(view: View, shown: View, stations: list[str], over: list[str]) -> Fig
     for axes, (output, sign) in zip(panels, drawn, strict=True):
         field, title = _extreme(view, output.name, sign, stations), f"Greatest {output.long_name}"
         if output in moments:
-            field = field.clip(min=0) if sign > 0 else field.clip(max=0)
+            # Just short of 0, or a contour would trace the grid around where there is none.
+            field = field.clip(min=1e-9) if sign > 0 else field.clip(max=-1e-9)
             title = f"{'Sagging' if sign > 0 else 'Hogging'} {output.long_name}"
         drawing.contours(axes, field, stations[0], stations[1])
         if stations == ["x", "y"]:
