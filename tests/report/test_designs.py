@@ -149,6 +149,7 @@ def test_the_bare_ground_is_beside_the_structure(clay, tmp_path):
 def test_a_raft_over_a_passing_tunnel():
     tunnel = {"type": "trough", "s": 10, "i": 2, "group": "tunnel"}
     study = slab([column(0, 0, 500), tunnel]) | {"groups": {"tunnel": {"x": [-1, 0, 1]}}}
+    study["at"] = {"x": [-2, 0, 2], "y": [-1, 0, 1]}
     findings = Findings(View(soilsweep.solve(study)))
     plan, elevation = sketch(findings.view, {"tunnel_x": 2}).axes
     x, depth = drawn(elevation, "movement")[0].get_data()
