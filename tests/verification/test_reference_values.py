@@ -12,7 +12,7 @@ CASES = [case for path in FILES for case in YAML(typ="safe").load(path)]
 
 
 def test_the_files_are_found():
-    assert [path.stem for path in FILES] == ["any_ground", "papers", "plate", "raft"]
+    assert [path.stem for path in FILES] == ["any_ground", "design", "papers", "plate", "raft"]
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])

@@ -90,7 +90,7 @@ class ShearRecovery:
             nodes, weights = quadrature(np.unique(breaks.clip(start, end)), 3)
             polynomials = legendre.values((nodes - start) / (end - start), 3) * [1, 3, 5]
             _, linear, quadratic = polynomials.T * weights @ functions(nodes, 0) / (end - start)
-            within = (start <= x) & (x <= end)
+            within = (start <= x) & (x < end)  # a line belongs to the cell beyond it
             s = (x[within, None] - start) / (end - start)
             slopes[within] = (2 * linear + (12 * s - 6) * quadratic) / (end - start)
         return slopes
