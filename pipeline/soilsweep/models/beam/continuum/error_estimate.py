@@ -7,7 +7,6 @@ import numpy as np
 from soilsweep.models.beam.continuum.elements import GalerkinSolution
 from soilsweep.models.beam.continuum.fixed_mesh import solve_on_mesh
 from soilsweep.models.beam.solution import STATE_ROWS, relative_error
-from soilsweep.numerics.rows import total
 from soilsweep.parameters import Array
 
 # Of w, slope, M and Q. At a singular edge the coarse Q is far worse than the fine one.
@@ -53,19 +52,8 @@ def _change_of_state(other: GalerkinSolution, reference: GalerkinSolution) -> Ar
     for step in np.where(problem.unbounded_steps, problem.roughness.x, np.nan).T[..., None]:
         near = np.abs(x - step) < _NEAR_STEP * problem.length_scale
         state[3, near] = difference[3, near] = 0
-    state = np.concatenate([state, _least_state(reference)], axis=2)
     change = relative_error(difference, state, reference.layout, problem.bending_length)
     return np.asarray((change[..., 0] * _STATE_WEIGHTS).max(axis=0))
-
-
-def _least_state(solution: GalerkinSolution) -> Array:
-    """Return sizes of w … w‴, as (order, case, 1), beside which rounding is no error.
-
-    A load on a pin does not move the beam, and ground that moves as a whole does not bend it.
-    """
-    problem, length = solution.problem, solution.problem.length_scale
-    force = total(np.abs(solution.support_forces)) + problem.movement_force(solution.pieces.edges)
-    return np.stack([1e-6 * force / problem.layout.EI * length**power for power in (3, 2, 1, 0)])
 
 
 def _change_of_pressure(coarse: GalerkinSolution, fine: GalerkinSolution) -> Array:

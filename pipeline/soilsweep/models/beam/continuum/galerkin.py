@@ -144,7 +144,7 @@ def _supports(problem: ContactProblem, mesh: Mesh) -> tuple[Array, Array, Array]
     A force R makes w‴ jump, and obeys R / k − w = 0. A couple makes w″ jump, and obeys w′ = 0.
     """
     layout, (cases, elements) = problem.layout, mesh.q.shape
-    edge = mesh.starting_at(layout.support_x, layout.position_tolerance)  # (case, support)
+    edge = mesh.nodes_at(layout.support_x, layout.position_tolerance)  # (case, support)
     unknowns = 2 * edge.shape[1]
     case, force = np.arange(cases)[:, None], np.arange(0, unknowns, 2)
     couple = force + 1

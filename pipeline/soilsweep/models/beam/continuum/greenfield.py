@@ -28,7 +28,9 @@ def mean_greenfield(layout: Layout, mesh: Mesh, count: int) -> Array:
     lengths = np.diff(cuts)[..., None]
     x = cuts[:, :-1, None] + lengths * nodes
     s = greenfield.settlement(x.reshape(cases, -1)).reshape(x.shape)
-    shapes = legendre.values((x - start) / h, count) @ legendre.coefficients_from_nodes(count)
+    # x − start would lose digits in a small element.
+    local = (cuts[:, :-1, None] - start + lengths * nodes) / h
+    shapes = legendre.values(local, count) @ legendre.coefficients_from_nodes(count)
     integrals = np.einsum("ciq,ciqn->cin", s * weights * lengths / h, shapes)
     np.add.at(means, (np.arange(cases)[:, None], element), integrals / legendre.gauss(count)[1])
 

@@ -8,7 +8,7 @@ from soilsweep.models.beam.continuum.problem import ContactProblem
 from soilsweep.models.beam.pieces import Pieces
 from soilsweep.numerics import legendre
 from soilsweep.numerics.peaks import pick
-from soilsweep.numerics.rows import Index, Rows, count_below, partition
+from soilsweep.numerics.rows import Rows, count_below, partition
 from soilsweep.parameters import Array, Mask
 
 _SMALLEST = 30  # position tolerances in an element, so that its edges never merge
@@ -31,10 +31,6 @@ class Mesh(Pieces):
     def nodes(self, count: int) -> Array:
         """Return the positions of `count` Gauss nodes in each element: (case, element, node)."""
         return self.edges[:, :-1, None] + self.lengths[..., None] * legendre.gauss(count)[0]
-
-    def starting_at(self, x: Array, tolerance: Array) -> Index:
-        """Return the first element that starts at each `x`."""
-        return count_below(self.middles, x - tolerance, strictly=True)
 
     def nodal_loads(self, count: int) -> Array:
         """Return the line load at those nodes."""

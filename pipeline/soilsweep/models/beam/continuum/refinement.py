@@ -22,15 +22,19 @@ _COARSE, _FINE = 6, 8  # nodes in an element
 _EDGE_IN_CONTACT, _EDGE_LIFTED = 3e-4, 0.05
 _SEPARATION_TOLERANCE = 3e-4  # the error bound on an end of the contact, likewise
 _CONTACT_TOLERANCE = 6e-3  # of the length in contact; the true error is a third of the bound
-_REMESHINGS, _MOST_SEPARATIONS = 8, 16
+_REMESHINGS = 8
+_MOST_GRADED, _MOST_DIVIDING = 16, 120  # separation points on one beam
 
 
 def solve_to_tolerance(problem: ContactProblem) -> Iterator[tuple[Index, GalerkinSolution]]:
     """Yield the beams in groups as they reach the tolerance, each with its rows of `problem`."""
     cases = np.arange(len(problem.layout.EI))
-    solve_level = _solve_bonded if problem.tension else _solve_tensionless
+    guess = None
     for level in range(_LEVELS):
-        coarse, fine = solve_level(problem, level)
+        if problem.tension:
+            coarse, fine = _solve_bonded(problem, level)
+        else:
+            coarse, fine = _solve_tensionless(problem, level, guess)
         error = discretization_error(coarse, fine)
         # Half the tolerance leaves room for the errors of the ground. No mesh would mend a NaN.
         done = ~(error > TOLERANCE / 2)
@@ -44,7 +48,7 @@ def solve_to_tolerance(problem: ContactProblem) -> Iterator[tuple[Index, Galerki
             yield cases[done], replace(fine.take(done), error=total_error)
         if done.all():
             return
-        cases, problem = cases[~done], problem.take(~done)
+        cases, problem, guess = cases[~done], problem.take(~done), fine.take(~done)
 
 
 def _solve_bonded(problem: ContactProblem, level: int) -> tuple[GalerkinSolution, GalerkinSolution]:
@@ -56,12 +60,12 @@ def _solve_bonded(problem: ContactProblem, level: int) -> tuple[GalerkinSolution
 
 
 def _solve_tensionless(
-    problem: ContactProblem, level: int
+    problem: ContactProblem, level: int, guess: GalerkinSolution | None
 ) -> tuple[GalerkinSolution, GalerkinSolution]:
     """Return the same, after grading each mesh toward the separation points of the last."""
     movements = movement_refinement(problem, _EDGE_IN_CONTACT / 20**level, level)
     mesh = graded_mesh(problem, [edge_refinement(problem, _EDGE_LIFTED), *movements], level)
-    coarse = solve_on_mesh(problem, mesh, _COARSE)
+    coarse = solve_on_mesh(problem, mesh, _COARSE, guess)
     fraction = np.where(_edges_in_contact(coarse), _EDGE_IN_CONTACT / 20**level, _EDGE_LIFTED)
     edges = edge_refinement(problem, fraction)
     tolerance = 3 * _SEPARATION_TOLERANCE / 3**level * problem.length_scale
@@ -70,11 +74,12 @@ def _solve_tensionless(
     points = _separation_points(coarse)
     located = np.zeros(len(tolerance), dtype=bool)
     for _ in range(_REMESHINGS):
-        mesh = graded_mesh(problem, [edges, _unless_crowded(points), *movements], level)
+        mesh = graded_mesh(problem, [edges, _affordable(points), *movements], level)
         coarse = solve_on_mesh(problem, mesh, _COARSE, guess=coarse)
         new_points = _separation_points(coarse)
         allowed = np.maximum(tolerance, _shared_tolerance(coarse, new_points) / 3**level)
-        located |= ~(_unless_crowded(new_points).size > allowed).any(axis=1)
+        located |= ~(new_points.size > allowed).any(axis=1)
+        located |= _count(new_points)[:, 0] > _MOST_GRADED
         if located.all():
             break
         # A finished case keeps its mesh, so that none depends on its neighbours.
@@ -84,15 +89,23 @@ def _solve_tensionless(
 
 def _shared_tolerance(solution: GalerkinSolution, points: RefinementPoints) -> Array:
     """Return the bound on each of many separation points, whose errors add up at random; else 0."""
-    count = np.isfinite(points.x).sum(axis=1, keepdims=True)
+    count = _count(points)
     contact = np.minimum(solution.contact_length()[:, None], 5 * solution.problem.length_scale)
     return np.where(count > 2, _CONTACT_TOLERANCE * contact / np.sqrt(count), 0)
 
 
-def _unless_crowded(points: RefinementPoints) -> RefinementPoints:
-    """Drop the points of a beam that rests on every ridge of a rough survey, whose mesh is fine."""
-    crowded = np.isfinite(points.x).sum(axis=1, keepdims=True) > _MOST_SEPARATIONS
-    return points.map(lambda array: np.where(crowded, np.nan, array))
+def _affordable(points: RefinementPoints) -> RefinementPoints:
+    """Return the points for the next mesh. A beam may rest on every ridge of a rough survey.
+
+    Many points only divide their elements, with no grading. Still more find the mesh fine already.
+    """
+    size = np.where(_count(points) > _MOST_GRADED, np.inf, points.size)
+    x = np.where(_count(points) > _MOST_DIVIDING, np.nan, points.x)
+    return RefinementPoints(x=x, size=size)
+
+
+def _count(points: RefinementPoints) -> Index:
+    return np.asarray(np.isfinite(points.x).sum(axis=1, keepdims=True))
 
 
 def _edges_in_contact(solution: GalerkinSolution) -> Mask:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from soilsweep.models.beam.solution import FIELDS, PRESSURE
+from soilsweep.models.beam.solution import PRESSURE, SHEAR_FORCE
 from soilsweep.numerics.peaks import pick
 from soilsweep.numerics.piecewise import Range
 from soilsweep.numerics.rows import total
@@ -12,8 +12,6 @@ from soilsweep.parameters import Array, Mask
 
 if TYPE_CHECKING:
     from soilsweep.models.beam.continuum.elements import GalerkinSolution
-
-_SHEAR = FIELDS.index("Q")
 
 
 def at_stations(solution: "GalerkinSolution", x: Array, fields: list[Array]) -> list[Array]:
@@ -23,7 +21,7 @@ def at_stations(solution: "GalerkinSolution", x: Array, fields: list[Array]) -> 
     for field, positions, values in (
         (PRESSURE, places, pressure(solution, places)),
         (PRESSURE, rough_x, _pressure_at_roughness(solution)),
-        (_SHEAR, rough_x, _third_derivative_at_steps(solution)),
+        (SHEAR_FORCE, rough_x, _third_derivative_at_steps(solution)),
     ):
         for position, value in zip(positions.T[..., None], values.T[..., None], strict=True):
             here = (np.abs(x - position) <= layout.position_tolerance) & ~np.isnan(value)
@@ -44,7 +42,7 @@ def in_ranges(solution: "GalerkinSolution", ranges: Range) -> Range:
     # The ground pushes on one side of a step, and pulls on the other.
     ranges = ranges.including(PRESSURE, np.abs(infinities), x)
     ranges = ranges.including(PRESSURE, -np.abs(infinities), x)
-    return ranges.including(_SHEAR, infinities, x)
+    return ranges.including(SHEAR_FORCE, infinities, x)
 
 
 def pressure(solution: "GalerkinSolution", x: Array) -> Array:
@@ -64,7 +62,6 @@ def _pressure_at_roughness(solution: "GalerkinSolution") -> Array:
     else:
         # The beam bears on a ridge, or on a step's upper side. It bridges a hollow, however slight.
         upper_side = rough.x - 3 * solution.layout.position_tolerance * np.sign(rough.step)
-        upper_side = np.nextafter(upper_side, -rough.step * np.inf)
         bears = solution.touches(np.where(is_step, upper_side, rough.x))
         value = np.where(bears & (is_step | (rough.kink > 0)), np.inf, 0)
     singular = np.where(is_step, ground.singular_at_edges, ground.singular_at_kinks)
