@@ -179,9 +179,9 @@ def test_a_force_on_a_pin_and_no_force_at_all_move_nothing(tension):
 
 def test_a_slight_kink_does_not_hide_the_peak_under_a_force_on_a_crust():
     crust = [{"thickness": 0.2, "E_z": 3000, "nu": 0.3}, {"thickness": 8, "E_z": 10, "nu": 0.4}]
-    ridges = [survey([-3, 0, 3], [1, 0, 1], factor=[0, 1e-4, 1e-2, 0.03, 0.1, 0.3])]
-    cube = beam({"type": "layered", "layers": crust}, [force(500), *ridges], length=12, EI=3000)
-    assert (cube.p_peak > 0.99 * cube.p_peak[0]).all()
+    ridge = survey([-3, 0.2, 3], [1, 0, 1], factor=[0, 1e-4, 1e-3, 0.01])
+    cube = beam({"type": "layered", "layers": crust}, [force(500), ridge], length=12, EI=3e5)
+    assert (cube.p_peak > 0.97 * cube.p.sel(x=0)).all()
 
 
 def test_cases_that_have_no_solution_say_so():

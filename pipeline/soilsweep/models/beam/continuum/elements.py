@@ -10,9 +10,9 @@ from soilsweep.models.beam.continuum import singularities
 from soilsweep.models.beam.continuum.mesh import Mesh
 from soilsweep.models.beam.continuum.moving_mean import Reaction, mean_range
 from soilsweep.models.beam.continuum.problem import ContactProblem
+from soilsweep.models.beam.continuum.smooth_peak import with_smooth_peak
 from soilsweep.models.beam.solution import (
     ALL_ROWS,
-    PRESSURE,
     REACTION_ROW,
     STATE_ROWS,
     WINDOW_RATIO,
@@ -24,8 +24,6 @@ from soilsweep.numerics.piecewise import Range, lobatto_samples, taylor, value_r
 from soilsweep.numerics.rows import Index, count_below
 from soilsweep.parameters import Array, Mask
 
-_SMOOTH_RATIO = 0.98  # on uniform soil, the mean is closer than this to any smooth maximum
-_SLIGHT = 0.003  # of the peak: such a logarithmic pressure stays small on any mesh
 _LEAST_WINDOW = 1e-4  # of the usual one; a shorter one would lose digits
 
 
@@ -130,61 +128,22 @@ class GalerkinSolution(BeamSolution):
         exponent = self.problem.compliance.decay_exponent(100 / window)
         return np.asarray(window * np.clip(2 * exponent, _LEAST_WINDOW, 1))
 
-    def mean_range(self, window: Array) -> Range:
-        """Return the range of the reaction's moving mean."""
+    @cached_property
+    def line_reaction(self) -> Reaction:
+        """The reaction, in the form that its moving mean needs."""
         mesh = self.pieces
         distributed = self.reaction @ legendre.gauss(self.node_count)[1] * mesh.lengths
         forces = np.where(mesh.is_point, self.reaction[..., 0], distributed)
-        reaction = Reaction(mesh, self._reaction_series, forces / self.layout.EI)
-        return mean_range(reaction, window, self.layout.position_tolerance)
+        return Reaction(mesh, self._reaction_series, forces / self.layout.EI)
+
+    def mean_range(self, window: Array) -> Range:
+        """Return the range of the reaction's moving mean."""
+        return mean_range(self.line_reaction, window, self.layout.position_tolerance)
 
     def ranges(self, window: Array) -> Range:
         piece = self.pieces.flat_indices.T
         state = value_range(self.derivatives, piece, self.samples(piece), STATE_ROWS)
         pressure = self.mean_range(window)
         ranges = Range._make(np.vstack(pair) for pair in zip(state, pressure, strict=True))
-        ranges = self._with_smooth_peak(ranges, window)
+        ranges = with_smooth_peak(self, ranges, window)
         return singularities.in_ranges(self, ranges)
-
-    def _with_smooth_peak(self, ranges: Range, window: Array) -> Range:
-        """Keep the default window from flattening a peak that a stiff crust has sharpened."""
-        piece = self.pieces.flat_indices.T
-        low, high = self._away_from_edges(window)
-        low, high = self._away_from_roughness(low, high, window, np.abs(ranges.peak[PRESSURE]))
-        x = np.where(low <= high, lobatto_samples(low, high - low), np.nan)
-        smooth = value_range(self.derivatives, piece, x, (REACTION_ROW,))
-        least_peak = _SMOOTH_RATIO * smooth.peak.T
-        applies = np.isnan(self.layout.averaging) & ~self.problem.compliance.rigid_to_short_waves
-        applies &= np.abs(least_peak) > np.abs(ranges.peak[PRESSURE][:, None])
-        return ranges.including(PRESSURE, np.where(applies, least_peak, np.nan), smooth.peak_x.T)
-
-    def _away_from_edges(self, window: Array) -> tuple[Array, Array]:
-        """Return the part of each (element, case) in which no edge disturbs the pressure."""
-        start, end = self.layout.bearing_intervals
-        start, end = np.sort(start), np.sort(end)  # (case, support)
-        # An edge disturbs the pressure over a window, or over some lengths of a shorter void.
-        voids = np.pad(start[:, 1:] - end[:, :-1], ((0, 0), (1, 1)), constant_values=np.inf)
-        margin = np.fmin(window, 10 * voids)
-        element = self.pieces.flat_indices
-        middle = self.pieces.middles.ravel()[element]
-        support = np.maximum(count_below(start, middle) - 1, 0)
-        x = self.samples(element.T)
-        low = np.maximum(x[0], pick(start + margin[:, :-1], support).T)
-        high = np.minimum(x[-1], pick(end - margin[:, 1:], support).T)
-        return low, high
-
-    def _away_from_roughness(
-        self, low: Array, high: Array, window: Array, peak: Array
-    ) -> tuple[Array, Array]:
-        """Return those parts, less a window about each step or kink, or less if that is slight."""
-        problem, rough = self.problem, self.problem.roughness
-        strength = np.abs(rough.kink) + np.abs(rough.step) / (_SLIGHT * window)
-        strength = strength * problem.line_modulus(window) / np.pi / self.layout.EI
-        share = np.minimum(strength / (_SLIGHT * peak[:, None]) - 1, 1)
-        singular = problem.compliance.singular_at_edges
-        x = np.where((share > 0) & singular, rough.x, np.nan)
-        middle = self.pieces.middles.ravel()[self.pieces.flat_indices.T]
-        for place, margin in zip(x.T, (window * share).T, strict=True):
-            low = np.where(place <= middle, np.maximum(low, place + margin), low)
-            high = np.where(place > middle, np.minimum(high, place - margin), high)
-        return low, high

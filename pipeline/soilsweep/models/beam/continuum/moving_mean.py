@@ -31,6 +31,12 @@ class Reaction(NamedTuple):
         series = [before.ravel()[element], *self.series[:, element]]
         return np.stack(taylor(series, x - start, 3))
 
+    def mean_about(self, x: Array, window: Array) -> Array:
+        """Return m at each `x`."""
+        ends = x - window / 2, x + window / 2
+        left, right = (self.cumulative(self.element_at(end), end)[0] for end in ends)
+        return np.asarray((right - left) / window)
+
     def element_at(self, x: Array) -> Index:
         """Return the flat index of the element that contains each `x`."""
         return self.pieces.flat_index(self.pieces.containing(x))
