@@ -7,7 +7,17 @@ from importlib import import_module
 
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
 
-GROUPS = ("plate", "beam", "grounds", "plan", "raft", "throughput", "scaling", "start")
+GROUPS = (
+    "plate",
+    "beam",
+    "beam_continuum",
+    "grounds",
+    "plan",
+    "raft",
+    "throughput",
+    "scaling",
+    "start",
+)
 
 print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores\n")
 print("| work | soilsweep | peer or floor | ratio | target | met |")

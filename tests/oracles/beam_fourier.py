@@ -58,7 +58,9 @@ def on_moving_ground(transform, EI, width, movements, x):
                 phase = np.exp(-1j * wavenumber * (start + h / 2))
                 slope += shift * phase * rise * np.sinc(wavenumber * h / (2 * np.pi))
             at_ends += s[0] + s[-1]
-    followed = slope / (1j * wavenumber) / (1 + EI * wavenumber**4 * np.exp(spline(np.log(wavenumber))))
+    followed = (
+        slope / (1j * wavenumber) / (1 + EI * wavenumber**4 * np.exp(spline(np.log(wavenumber))))
+    )
     # A smooth cut-off leaves no ripple from a step's slow tail.
     weights = weights * np.exp(-((wavenumber / 250) ** 8)) / np.pi
     waves = (np.exp(1j * np.outer(x, wavenumber)) * followed).real * weights

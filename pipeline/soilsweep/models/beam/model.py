@@ -15,6 +15,7 @@ from soilsweep.models.beam.checks import (
     check_stations,
     check_supports,
 )
+from soilsweep.models.beam.continuum import cost
 from soilsweep.models.beam.jumps import left_less_right
 from soilsweep.models.beam.parts import BeamParameters, BeamProblem, LineLoad, MomentLoad, PointLoad
 from soilsweep.models.movement import MOVEMENTS, Movement
@@ -121,9 +122,9 @@ class Beam(BeamParameters, Model[BeamProblem]):
         return 1e-8 if isinstance(problem.ground, LocalGround) and not _moves(problem) else 1e-4
 
     def seconds_per_case(self, problem: BeamProblem) -> float:
-        features = max(1, (len(problem.loads) + 2 * len(self.voids)) / 3)
         if not isinstance(problem.ground, LocalGround):
-            return features * (1.5e-2 if self.tension else 1e-1)
+            return cost.seconds_per_case(problem)
+        features = max(1, (len(problem.loads) + 2 * len(self.voids)) / 3)
         iterations = 10 if problem.ground.adapts else 1
         return features * iterations * (2e-5 if self.tension else 2e-3)
 

@@ -123,10 +123,19 @@ class Compliance(Rows):
         The ground carries 1 / (1 + EI λ⁴ c) of each wave, and a mean over h loses 1 − sinc(λh/2)
         of that. Ground that is rigid to short waves has no such window, and gives inf.
         """
-        spectrum = WAVENUMBERS / (1 + EI * WAVENUMBERS**4 * self.envelope)  # per step of ln λ
+        spectrum = self._spectrum(EI)
         losses = spectrum @ _window_losses() / spectrum.sum(axis=1, keepdims=True)
         window = 1 / _crossing(1 / losses, np.array(1 / loss))
         return np.where(self.rigid_to_short_waves, np.inf, window)
+
+    def under_force(self, EI: Array, window: Array) -> Array:
+        """Return the mean of b p over a window under a unit force on an infinite beam."""
+        kept = self._spectrum(EI) * np.sinc(WAVENUMBERS * window / (2 * np.pi))
+        return np.asarray(LOG_STEP / np.pi * kept.sum(axis=1, keepdims=True))
+
+    def _spectrum(self, EI: Array) -> Array:
+        """Return the transform of b p under a unit force, per step of ln λ."""
+        return np.asarray(WAVENUMBERS / (1 + EI * WAVENUMBERS**4 * self.envelope))
 
     def at(self, wavenumber: Array) -> Array:
         """Return the envelope at each case's λ."""

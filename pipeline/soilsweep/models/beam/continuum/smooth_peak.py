@@ -28,7 +28,7 @@ def with_smooth_peak(solution: "GalerkinSolution", ranges: Range, window: Array)
     smooth = value_range(solution.derivatives, solution.pieces.flat_indices.T, x, (REACTION_ROW,))
     values, places = _SMOOTH_RATIO * smooth.peak.T, smooth.peak_x.T
     if solution.problem.roughness.x.size:
-        means, forces = _means_under_forces(solution, parts, window)
+        means, forces = _under_forces(solution, parts, window)
         values, places = np.hstack([values, means]), np.hstack([places, forces])
 
     applies = np.isnan(solution.layout.averaging)
@@ -56,7 +56,7 @@ def _away_from_edges(solution: "GalerkinSolution", window: Array) -> Parts:
 def _away_from_roughness(
     solution: "GalerkinSolution", parts: Parts, window: Array, peak: Array
 ) -> Parts:
-    """Return the parts less a window on each side of a step or kink; less of it, if that is slight."""
+    """Return the parts less a window on each side of a step or kink, or some of one if slight."""
     problem, rough, (low, high) = solution.problem, solution.problem.roughness, parts
     # In the smallest elements, a step raises the pressure far more than a kink.
     sharpness = np.abs(rough.kink) + np.abs(rough.step) / (_SLIGHT * window)
@@ -70,14 +70,20 @@ def _away_from_roughness(
     return low, high
 
 
-def _means_under_forces(
-    solution: "GalerkinSolution", parts: Parts, window: Array
-) -> tuple[Array, Array]:
-    """Return a mean that keeps as much of each force's peak, even beside a kink; and its x."""
-    layout, problem = solution.layout, solution.problem
-    x = np.hstack([np.where(layout.P != 0, layout.x, np.nan), layout.support_x])
+def _under_forces(solution: "GalerkinSolution", parts: Parts, window: Array) -> tuple[Array, Array]:
+    """Return the mean under each force with the part of its own peak that this loses; and its x.
+
+    Beside a kink the pressure itself does not count, but a force must keep its peak there too.
+    """
+    layout, ground = solution.layout, solution.problem.compliance
+    x = np.hstack([layout.x, layout.support_x])
+    forces = np.hstack([layout.P, -solution.support_forces])
+    together = np.abs(x[..., None] - x[:, None]) <= layout.position_tolerance[..., None]
+    net_force = (together @ forces[..., None])[..., 0]
+    itself, mean = (ground.under_force(layout.EI, length) for length in (0 * window, window))
+    lost = np.maximum(_SMOOTH_RATIO * itself - mean, 0) * net_force / layout.EI
+
     low, high = (bound[..., None] for bound in parts)
     counts = ((low <= x) & (x <= high)).any(axis=0)
-    counts &= np.isfinite(problem.roughness.x[:, :1]) & problem.compliance.singular_at_edges
-    shorter = np.minimum(window, problem.compliance.longest_window(layout.EI, 1 - _SMOOTH_RATIO))
-    return np.where(counts, solution.line_reaction.mean_about(x, shorter), np.nan), x
+    counts &= np.isfinite(solution.problem.roughness.x[:, :1]) & ground.singular_at_edges
+    return np.where(counts, solution.line_reaction.mean_about(x, window) + lost, np.nan), x
