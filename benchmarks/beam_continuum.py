@@ -37,17 +37,22 @@ FEATURES = {
 
 def rows():
     for tension, contact in ((True, "bonded"), (False, "with lift-off")):
-        plain = _seconds({"tension": tension}, LOADS)
+        plain = _study({"tension": tension}, LOADS)
         for name, (supports, movements) in FEATURES.items():
-            seconds = _seconds({"tension": tension, "supports": supports}, LOADS + movements)
-            yield _row(f"{contact}, {name}", seconds, "without", plain, 3)
+            study = _study({"tension": tension, "supports": supports}, LOADS + movements)
+            yield _row(f"{contact}, {name}", study, "without", plain, 3)
 
-    plain, rough = _seconds({}, LOADS), _seconds({}, [*LOADS, _survey(300, 0.3)])
+    plain, rough = _study({}, LOADS), _study({}, [*LOADS, _survey(300, 0.3)])
     yield _row("bonded, 300 readings with a scatter of 0.3 mm", rough, "without", plain, 3)
 
     loads = [load | {"action": f"A{n}"} for n, load in enumerate([*LOADS, TROUGH])]
-    one, ten = (_seconds({}, loads, combinations=_combinations(count)) for count in (1, 10))
+    one, ten = (_study({}, loads, combinations=_combinations(count)) for count in (1, 10))
     yield _row("bonded, ten combinations", ten, "one", one, 4)
+
+
+def _study(keys, loads, **sections):
+    at = {"x": np.linspace(-7, 7, 41)}
+    return {"model": MODEL | keys, "ground": GROUND, "loads": loads, "at": at, **sections}
 
 
 def _combinations(count):
@@ -58,19 +63,17 @@ def _combinations(count):
     }
 
 
-def _row(work, seconds, other, other_seconds, target):
+def _row(work, study, other, other_study, target):
+    """Time the two in turn, so that a busy machine slows both."""
+    times = [(_seconds(study), _seconds(other_study)) for _ in range(REPEATS)]
+    seconds, other_seconds = np.min(times, axis=0)
     ours, theirs = f"{duration(seconds)} a beam", f"{other}: {duration(other_seconds)}"
     return at_most(f"beam on a half-space, {work}", ours, theirs, seconds / other_seconds, target)
 
 
-def _seconds(keys, loads, **sections):
-    """Return the least of a few CPU times, for each EI."""
-    at = {"x": np.linspace(-7, 7, 41)}
-    study = {"model": MODEL | keys, "ground": GROUND, "loads": loads, "at": at, **sections}
-    times = []
-    for _ in range(REPEATS):
-        start = time.process_time()
-        cube = soilsweep.solve(study)
-        times.append(time.process_time() - start)
+def _seconds(study):
+    """Return the CPU time for each EI."""
+    start = time.process_time()
+    cube = soilsweep.solve(study)
     assert (cube.status == 1).all()
-    return min(times) / len(MODEL["EI"])
+    return (time.process_time() - start) / len(MODEL["EI"])

@@ -211,7 +211,7 @@ class Survey(Movement):
         return np.asarray(np.abs(self.factor) * np.abs(self.readings["s"]).max())
 
     def breakpoints(self) -> list[Array]:
-        return [self.x + place for place in self._sorted[0]]
+        return list(np.add.outer(self._sorted[0], self.x))
 
     def extent(self) -> tuple[Array, Array]:
         return self.x + self._sorted[0][0], self.x + self._sorted[0][-1]
@@ -253,9 +253,9 @@ class Greenfield(Rows):
     def limits(self) -> list[Array]:
         """Return the limits of each movement; NaN where it has no size."""
         return [
-            np.where(each.size() > 0, place, np.nan)
+            place
             for each in self.movements
-            for place in each.limits()
+            for place in np.where(each.size() > 0, each.limits(), np.nan)
         ]
 
     def knots(self, start: Array, end: Array, fineness: int = 1) -> list[Array]:

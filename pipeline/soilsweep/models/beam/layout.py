@@ -128,9 +128,8 @@ class Layout(Rows):
     def movement_breakpoints(self) -> Array:
         """The places on the beam at which s is not smooth. Those off it are infinite."""
         places = [
-            np.where(each.size() > 0, place, np.inf)
+            np.where(each.size() > 0, np.hstack([self.EI[:, :0], *each.breakpoints()]), np.inf)
             for each in self.greenfield.movements
-            for place in each.breakpoints()
         ]
         x = np.hstack([self.EI[:, :0], *places])
         x = np.where(np.abs(x) <= self.half_length * (1 + RELATIVE_POSITION_TOLERANCE), x, np.inf)

@@ -17,7 +17,7 @@ def seconds_per_case(problem: BeamProblem) -> float:
     """Return the mean time of a case on one core."""
     beam = cast(BeamParameters, problem.model)
     readings = sum(len(load.readings["x"]) for load in problem.loads if isinstance(load, Survey))
-    features = len(problem.loads) + 2 * len(beam.voids) + len(beam.supports) + readings / 10
+    features = len(problem.loads) + 2 * len(beam.voids) + len(beam.supports) + readings / 30
     seconds = max(1, features / 3) * (_BONDED if beam.tension else _TENSIONLESS)
     if not beam.tension:
         return seconds

@@ -108,10 +108,8 @@ class GalerkinSolution(BeamSolution):
         *state, reaction = super().at_stations(x)
         # Where two elements meet on the ground, their mean is closer than either.
         interior = layout.on_ground(x - 3 * tolerance) & layout.on_ground(x + 3 * tolerance)
-        for place, step in zip(
-            self.problem.roughness.x.T, self.problem.roughness.step.T, strict=True
-        ):
-            interior &= (step[:, None] == 0) | (np.abs(x - place[:, None]) > tolerance)
+        for step in self.problem.roughness.step_x.T[..., None]:
+            interior &= ~(np.abs(x - step) <= tolerance)
         reaction = np.where(interior, (self.reaction_at(x, left=True) + reaction) / 2, reaction)
         return singularities.at_stations(self, x, [*state, reaction])
 

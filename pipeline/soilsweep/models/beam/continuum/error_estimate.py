@@ -49,8 +49,13 @@ def _change_of_state(other: GalerkinSolution, reference: GalerkinSolution) -> Ar
     state = reference.at(x, STATE_ROWS)
     difference = state - other.at(x, STATE_ROWS)
     problem = reference.problem
-    for step in np.where(problem.unbounded_steps, problem.roughness.x, np.nan).T[..., None]:
-        near = np.abs(x - step) < _NEAR_STEP * problem.length_scale
+    if not problem.tension:  # a beam that rises for ever must not dwarf the error under its loads
+        first, last = problem.near_field
+        far = (x < first) | (x > last)
+        state[0, far] = difference[0, far] = 0
+    unbounded = problem.unbounded_steps.any(axis=1, keepdims=True)
+    for step in problem.roughness.step_x.T[..., None]:
+        near = unbounded & (np.abs(x - step) < _NEAR_STEP * problem.length_scale)
         state[3, near] = difference[3, near] = 0
     change = relative_error(difference, state, reference.layout, problem.bending_length)
     return np.asarray((change[..., 0] * _STATE_WEIGHTS).max(axis=0))

@@ -96,12 +96,11 @@ def _moment_scale(problem: ContactProblem, roughness: Roughness) -> Array:
     wavenumber = 4.73 / (2 * layout.half_length)  # of a free beam's first bending mode
     # A short beam is too stiff to follow the ground.
     EI = 1 / (1 / layout.EI + wavenumber**4 * problem.compliance.at(wavenumber))
-    moment = np.zeros_like(EI)
-    for x in roughness.x.T[..., None]:
-        weights = np.exp(-(((roughness.x - x) / length) ** 2) / 2) / (length * np.sqrt(2 * np.pi))
-        curvature = np.nansum(weights * roughness.kink, axis=1, keepdims=True)
-        moment = np.maximum(moment, EI * np.abs(curvature))
-    return moment
+    curvature = np.empty_like(EI)
+    for case, (x, kink) in enumerate(zip(roughness.x / length, roughness.kink, strict=True)):
+        gaussian = np.nan_to_num(np.exp(-(np.subtract.outer(x, x) ** 2) / 2)) / np.sqrt(2 * np.pi)
+        curvature[case] = np.abs(gaussian @ kink).max() / length[case]
+    return np.asarray(EI * curvature)
 
 
 def _on_edges(x: Array, longest: Array) -> Mask:

@@ -12,6 +12,8 @@ from soilsweep.models.movement import Greenfield
 from soilsweep.numerics.rows import Rows, bounds
 from soilsweep.parameters import Array, Mask
 
+_NEAR, _FAR = 30, 1e5  # beyond the loads on an infinite beam, in lengths that they cover
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ContactProblem(Rows):
@@ -60,13 +62,21 @@ class ContactProblem(Rows):
     def domain(self) -> tuple[Array, Array]:
         """Where the mesh ends. Settlement falls only as 1/x, so an infinite beam goes on far."""
         layout = self.layout
-        first, last = bounds(np.hstack([layout.breakpoints, *layout.greenfield.limits()]))
-        size = np.maximum(np.maximum(self.bending_length, layout.width), last - first)
         stays_in_contact = self.tension | layout.load_at_infinity.any(axis=1, keepdims=True)
         # Even without a weight, a support or a movement can bring it down again far away.
         may_return = (layout.movement_size > 0) | bool(layout.support_x.size)
-        margin = size * np.where(stays_in_contact | may_return, 1e5, 30)
-        return layout.truncated_ends(margin, self.tension)
+        return self._ends(np.where(stays_in_contact | may_return, _FAR, _NEAR))
+
+    @cached_property
+    def near_field(self) -> tuple[Array, Array]:
+        """The part of the domain that is about the loads."""
+        return self._ends(_NEAR)
+
+    def _ends(self, reach: Array | float) -> tuple[Array, Array]:
+        layout = self.layout
+        first, last = bounds(np.hstack([layout.breakpoints, *layout.greenfield.limits()]))
+        size = np.maximum(np.maximum(self.bending_length, layout.width), last - first)
+        return layout.truncated_ends(reach * size, self.tension)
 
     def movement_force(self, x: Array) -> Array:
         """Return the force that would undo the largest s at these `x` over one length scale."""

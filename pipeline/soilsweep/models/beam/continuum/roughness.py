@@ -42,6 +42,11 @@ class Roughness(Rows):
         x, step, kink = table[..., : counts.sum(axis=1).max()]
         return cls(x=x, step=np.nan_to_num(step), kink=np.nan_to_num(kink))
 
+    @property
+    def step_x(self) -> Array:
+        """The places of the steps alone, padded with NaN."""
+        return np.where(self.step != 0, self.x, np.nan)[:, self.step.any(axis=0)]
+
 
 def _of_movement(movement: Movement) -> Array:
     """Return x, Δs and Δs′ as (3, case, place)."""

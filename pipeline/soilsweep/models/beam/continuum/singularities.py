@@ -23,7 +23,8 @@ def at_stations(solution: "GalerkinSolution", x: Array, fields: list[Array]) -> 
         (PRESSURE, rough_x, _pressure_at_roughness(solution)),
         (SHEAR_FORCE, rough_x, _third_derivative_at_steps(solution)),
     ):
-        for position, value in zip(positions.T[..., None], values.T[..., None], strict=True):
+        for column in np.flatnonzero(~np.isnan(values).all(axis=0)):
+            position, value = positions[:, column, None], values[:, column, None]
             here = (np.abs(x - position) <= layout.position_tolerance) & ~np.isnan(value)
             fields[field] = np.where(here, value, fields[field])
     return fields
