@@ -214,6 +214,10 @@ class Layout(Rows):
         beside = 3 * self.position_tolerance
         return self.on_ground(x - beside) & self.on_ground(x + beside)
 
+    def coincides(self, x: Array, places: Array) -> Mask:
+        """Return whether each `x` is at one of its case's `places`."""
+        return within(x, places - 2 * self.position_tolerance, places + 2 * self.position_tolerance)
+
     def distance_from_breakpoints(self, x: Array) -> Array:
         """Return how far each `x` is from the nearest breakpoint; 0 if there is none."""
         distances = np.abs(x[..., None] - self.breakpoints[:, None])  # (case, x, breakpoint)

@@ -104,7 +104,7 @@ class ExactSolution(BeamSolution):
         edge = self.concentrated_places()
         used = np.flatnonzero(~np.isnan(edge).all(axis=0))
         edge = edge[:, used]
-        force = self._cumulative_reaction(edge) - self._cumulative_reaction(edge, left=True)
+        force = self.cumulative_reaction(edge) - self.cumulative_reaction(edge, left=True)
         return edge, np.where(np.isnan(edge), 0, force), used < self.layout.bearing_edges.shape[1]
 
     def edge_means(self, window: Array) -> tuple[Array, Array]:
@@ -123,14 +123,14 @@ class ExactSolution(BeamSolution):
         def distributed_up_to(x: Array) -> Array:
             passed = edge[:, None, :] <= (x + self.layout.position_tolerance)[:, :, None]
             edge_forces = (passed * force[:, None, :]).sum(axis=2)
-            return np.asarray(self._cumulative_reaction(x) - edge_forces)
+            return np.asarray(self.cumulative_reaction(x) - edge_forces)
 
         start = np.clip(np.hstack([edge - window, edge]), first, last - window)
         distributed = distributed_up_to(start + window) - distributed_up_to(start)
         means = (np.tile(concentrated, 2) + distributed) / window / self.layout.EI
         return np.where(np.isnan(start), np.nan, means), start + window / 2
 
-    def _cumulative_reaction(self, x: Array, *, left: bool = False) -> Array:
+    def cumulative_reaction(self, x: Array, *, left: bool = False) -> Array:
         """Return the whole reaction up to `x`, concentrated forces too: Q plus the loads."""
         pieces, tolerance = self.pieces, self.layout.position_tolerance
         first, last = pieces.edges[:, :1], pieces.edges[:, -1:]

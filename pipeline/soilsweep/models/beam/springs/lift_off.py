@@ -61,7 +61,9 @@ def solve_with_lift_off(
             previous_w[:] = np.nan
         else:
             contact = updated.take(~done)
-        if not layout.support_x.size:
+        if layout.support_x.size:
+            contact = _hold_pivoting(contact, layout, foundation)
+        else:
             contact = _widen_single_point(contact, layout, foundation)
 
 
@@ -108,12 +110,31 @@ def _free_to_turn(solution: ExactSolution) -> Mask:
     layout = solution.layout
     if not layout.support_x.size:
         return np.zeros(len(layout.EI), dtype=bool)
-    pivot, tolerance = layout.support_x[:, :1], layout.position_tolerance
-    first, last = bounds(solution.contact.ends)
-    both_sides = (first < pivot - tolerance) & (last > pivot + tolerance)
-    idle = (turning_about_pivot(layout) == 0) & ~both_sides
+    on_left, on_right = _touches_beside_pivot(solution.contact, layout)
+    idle = (turning_about_pivot(layout) == 0) & ~(on_left & on_right)
     idle &= (layout.force_scale(layout.width) > 0) | (layout.movement_size > 0)
     return np.asarray(idle[:, 0] & ~held_by_supports(layout) & ~layout.load_at_infinity.any(axis=1))
+
+
+def _touches_beside_pivot(contact: Contact, layout: Layout) -> tuple[Mask, Mask]:
+    """Return whether there is contact to the left of the first support, and to its right."""
+    pivot, tolerance = layout.support_x[:, :1], layout.position_tolerance
+    first, last = bounds(contact.ends)
+    return first < pivot - tolerance, last > pivot + tolerance
+
+
+def _hold_pivoting(contact: Contact, layout: Layout, foundation: Foundation) -> Contact:
+    """Start afresh where a beam on one pivot has lost all contact, and so could turn freely."""
+    on_left, on_right = _touches_beside_pivot(contact, layout)
+    loose = ~(on_left | on_right) & (turning_about_pivot(layout) != 0)
+    loose = loose[:, 0] & ~held_by_supports(layout)
+    if not loose.any():
+        return contact
+    fresh = lumped_contact(layout.take(loose), foundation.take(loose), max(_RESTARTS.values())).ends
+    ends = np.full((len(loose), max(fresh.shape[1], contact.ends.shape[1])), np.nan)
+    ends[~loose, : contact.ends.shape[1]] = contact.ends[~loose]
+    ends[loose, : fresh.shape[1]] = fresh
+    return Contact.over(ends[:, ::2], ends[:, 1::2], layout, foundation)
 
 
 def _largest_shift(old: Contact, new: Contact) -> Array:

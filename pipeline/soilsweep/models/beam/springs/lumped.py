@@ -181,7 +181,9 @@ def _contact_of_nodes(
     is_start = active & ~np.pad(in_contact, _FROM_LEFT)
     is_end = active & ~np.pad(in_contact, _FROM_RIGHT)
     at_edge = np.pad(supported, _FROM_LEFT) != np.pad(supported, _FROM_RIGHT)
-    is_point = is_start & is_end & at_edge & (foundation.g > 0)
+    # The tributary length of a corner of the ground might reach down a step.
+    at_corner = layout.coincides(pieces.edges, layout.movement_breakpoints)
+    is_point = ((is_start & is_end & at_edge) | at_corner) & (foundation.g > 0)
 
     half = np.where(supported, pieces.lengths / 2, 0)
     to_left = np.where(is_point, 0, np.pad(half, _FROM_LEFT))

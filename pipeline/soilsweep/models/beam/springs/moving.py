@@ -101,7 +101,9 @@ class MovingSolution(ExactSolution):
         third, reaction = self.at(x, (3, REACTION_ROW))
         g = self.foundation.g
         third = third + g * (fitted[0] - greenfield.settlement(x, 1))
-        reaction = reaction - g * (fitted[1] - greenfield.settlement(x, 2))
+        curvature = greenfield.settlement(x, 2)
+        curvature = np.where(np.isnan(curvature), np.inf, curvature)  # of two opposite cusps
+        reaction = reaction - g * (fitted[1] - curvature)
         return third, np.where(touches, reaction, np.nan)
 
     def ranges(self, window: Array) -> Range:
@@ -135,6 +137,13 @@ class MovingSolution(ExactSolution):
         ranges = ranges.including(
             PRESSURE, np.where(np.isinf(at_cusps), np.nan, at_cusps), self._cusps
         )
+        first, last = self.pieces.edges[:, :1], self.pieces.edges[:, -1:]
+        start, end = (
+            np.maximum(singular - window / 2, first),
+            np.minimum(singular + window / 2, last),
+        )
+        force = self.cumulative_reaction(end, left=True) - self.cumulative_reaction(start)
+        ranges = ranges.including(PRESSURE, force / (end - start) / self.layout.EI, singular)
         return ranges.including(PRESSURE, *self.edge_means(window))
 
     def fit_error(self) -> Array:

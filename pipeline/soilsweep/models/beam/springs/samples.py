@@ -7,7 +7,6 @@ import numpy as np
 from soilsweep.models.beam.layout import Layout
 from soilsweep.models.beam.solution import REACTION_ROW, natural_deflection
 from soilsweep.models.beam.springs.exact import ExactSolution
-from soilsweep.numerics.rows import within
 from soilsweep.parameters import Array, Mask
 
 
@@ -46,23 +45,15 @@ class Samples(NamedTuple):
         if layout.greenfield:  # the layer is not really cut where an infinite beam is truncated
             truncated = (x <= foundation.left_end) | (x >= foundation.right_end)
             slope = np.where(truncated & np.isinf(layout.half_length), 0, slope)
-        left_slope, corner = slope, np.zeros(x.shape, dtype=bool)
-        below_step = corner
-        if layout.movement_breakpoints.size:
-            corner = _at_any(x, layout.movement_breakpoints, layout)
+        left_slope, corner = slope, layout.coincides(x, layout.movement_breakpoints)
+        below_step = layout.coincides(x, _below_steps(layout))
+        if corner.any():
             left_slope = np.where(corner, response_at(solution, x, -1)[1], slope)
-            at_step = _at_any(
-                x, np.where(layout.steps != 0, layout.movement_breakpoints, np.nan), layout
-            )
-            below_step = _at_any(x, _below_steps(layout), layout)
+            steps = np.where(layout.steps != 0, layout.movement_breakpoints, np.nan)
+            kink = corner & ~layout.coincides(x, steps) & ~at_edge
+            hollow = (slope - left_slope) * foundation.bending_length > 1e-8 * layout.movement_size
             # A shear layer cannot follow the beam down a step, or into a hollow of the ground.
-            hollow = (
-                corner
-                & ~at_step
-                & ~at_edge
-                & (slope - left_slope > 1e-8 * layout.movement_size / foundation.bending_length)
-            )
-            parts = (below_step | hollow) & (foundation.g > 0)
+            parts = (below_step | (kink & hollow)) & (foundation.g > 0)
             compressive &= ~parts
             at_edge |= corner & ~parts
         return cls(
@@ -89,10 +80,6 @@ def response_at(solution: ExactSolution, x: Array, side: Array | int) -> Array:
         state[1] -= layout.greenfield.settlement(beside, 1)
         state[2] -= layout.greenfield.settlement(beside, 2)
     return state
-
-
-def _at_any(x: Array, places: Array, layout: Layout) -> Mask:
-    return within(x, places - 2 * layout.position_tolerance, places + 2 * layout.position_tolerance)
 
 
 def _below_steps(layout: Layout) -> Array:
