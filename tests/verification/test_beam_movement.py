@@ -196,3 +196,22 @@ def test_vlasovs_gamma_follows_the_grounds_response_and_not_the_movement():
 def test_a_weightless_beam_that_can_lift_off_rests_nowhere_in_particular():
     cube = beam(SPRINGS, [TROUGH | {"s": [0, 20]}], length=12, tension=False)
     assert cube.status.values.ravel().tolist() == [Status.OK, Status.NO_SOLUTION]
+
+
+@pytest.mark.parametrize("tension", [True, pytest.param(False, marks=pytest.mark.long)])
+def test_a_case_does_not_depend_on_the_others_of_its_sweep(tension):
+    def solve(length, G_p, i, power):
+        loads = [force(300, 1), TROUGH | {"i": i}, mound(power, s=5), STEP | {"x": 2, "s": 3}]
+        keys = {"length": length, "supports": [{"x": -3, "k": 50}], "weight": 30}
+        return beam(PASTERNAK | {"G_p": G_p}, loads, [-3, 0, 2], tension=tension, **keys)
+
+    axes = {"length": [12, np.inf], "G_p": [0, 30], "i": [1, 30], "power": [1.5, 2]}
+    cube = solve(**axes)
+    assert (cube.status == Status.OK).all()
+    for corner in ([0, 0, 0, 0], [1, 1, 0, 1], [0, 1, 1, 0], [1, 0, 1, 1]):
+        case = {name: axes[name][side] for name, side in zip(axes, corner, strict=True)}
+        alone = solve(**case).squeeze()
+        swept = cube.sel({next(d for d in cube.dims if d.endswith(n)): v for n, v in case.items()})
+        for name in set(alone.data_vars) - {"error"}:
+            found = swept[name].squeeze()
+            np.testing.assert_allclose(found, alone[name], rtol=1e-6, atol=1e-6, err_msg=name)

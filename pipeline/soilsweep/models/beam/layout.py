@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from soilsweep.models.base import Load
+from soilsweep.models.beam.groups import on_beam
 from soilsweep.models.beam.parts import BeamParameters, BeamProblem, LineLoad, MomentLoad, PointLoad
 from soilsweep.models.beam.stability import status_of
 from soilsweep.models.movement import Greenfield, Step
@@ -93,31 +93,7 @@ class Layout(Rows):
         )
         if not any(load.in_group for load in problem.loads):
             return layout
-        return layout._on_beam(points, lines)
-
-    def _on_beam(self, points: Sequence[Load], lines: Sequence[LineLoad]) -> Self:
-        """Return the layout without whatever part of a group's loads is off the beam."""
-        half = self.half_length
-        point_moves = np.array([load.in_group for load in points], dtype=bool)
-        off = point_moves & (np.abs(self.x) > half * (1 + RELATIVE_POSITION_TOLERANCE))
-
-        line_moves = np.array([load.in_group for load in lines], dtype=bool)
-        open_ended = np.array([load.start is None or load.end is None for load in lines], bool)
-        clipped = line_moves & (open_ended | (self.line_end >= self.line_start))
-        start = np.where(clipped, np.clip(self.line_start, -half, half), self.line_start)
-        end = np.where(clipped, np.clip(self.line_end, -half, half), self.line_end)
-        cut = np.where(start == self.line_start, 0, start - self.line_start)
-        gone = clipped & (end <= start)
-        return replace(
-            self,
-            x=np.where(off, np.clip(self.x, -half, half), self.x),
-            P=np.where(off, 0, self.P),
-            M=np.where(off, 0, self.M),
-            line_start=start,
-            line_end=end,
-            q=np.where(gone, 0, self.q + self.gradient * cut),
-            gradient=np.where(gone, 0, self.gradient),
-        )
+        return on_beam(layout, points, lines)
 
     @cached_property
     def movement_size(self) -> Array:
