@@ -14,6 +14,7 @@ from soilsweep import plot
 from soilsweep.analysis.view import View
 from soilsweep.report import drawing, style
 from soilsweep.report.charts import design_chart
+from soilsweep.report.envelopes import envelope_figures
 from soilsweep.report.findings import Findings
 from soilsweep.report.slab.contours import field_plans
 from soilsweep.report.slab.fields import refined, stored_fields
@@ -22,7 +23,13 @@ INCHES, DPI, COLOURS = (6.25, 4), 120, 192
 
 
 def design(cube, parameter, at=None, probability=None):
-    return design_chart(View(cube, at), parameter, probability)
+    view = View(cube, at)
+    return design_chart(view, parameter, probability, view.envelope)
+
+
+@style.look()
+def envelopes(cube):
+    return dict(envelope_figures(Findings(View(cube))))["envelope"]
 
 
 @style.look()
@@ -48,6 +55,7 @@ def plans(cube, *names):
 
 PICTURES = {
     "mat": plotted("utilisation", "clay_E_z"),
+    "mat_over_tunnel": partial(design, parameter="thickness"),
     "crane_pad": lambda cube: plans(cube, "p"),
     "floor_slab": lambda cube: plans(cube, "M_x"),
     "spring_modulus": partial(plot, variable="k_mean", x="size_x", by="ground"),
@@ -58,6 +66,8 @@ PICTURES = {
     "sinkhole": partial(design, parameter="a"),
     "sinkhole_risk": partial(design, parameter="a", probability=0.95),
     "lift_off": plotted("p", "tension", k_s=40, wind_M=2000),
+    "gantry_crane": envelopes,
+    "shrinking_clay": plotted("w", "clay_s", height=0.7),
     "grounds_compared": plotted("M", "ground", height=0.9),
     "void_paper": plotted("w", "k1", a=0.5, void_edge="cut"),
     "assumed_reaction": plotted("p", "k", k=[0, 0.5, 1], phi=30),

@@ -5,7 +5,7 @@ model:
   type: beam
   length: 20     # m, from x = -10 to 10
   width: 1.2     # m
-  height: {from: 0.6, to: 1.4, step: 0.1}   # m
+  height: {from: 0.5, to: 1.1, step: 0.05}   # m
   E_c: 30 GPa
   weight: 25     # kN/m; its action is dead
   tension: false
@@ -31,4 +31,4 @@ combinations:   # take the factors from your own code of practice
     limits: {stress: 6}                   # MPa, in the extreme fibre
 
 at:
-  x: {from: -10, to: 10, step: 0.25}   # m
+  x: {from: -10, to: 10, step: 0.5}   # m

@@ -14,21 +14,32 @@ def words_of(line, number=float):
     return [number(word) if re.fullmatch(r"-?\d+\.\d+", word) else word for word in line.split()]
 
 
-def test_tutorial(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    steps = "".join(blocks("docs/tutorial.md", "console")).split("$ soilsweep ")[1:]
+def follow(page, folder, rel):
+    """Run a tutorial's commands, each of which must print what the page shows."""
+    steps = "".join(blocks(page, "console")).split("$ soilsweep ")[1:]
     assert len(steps) >= 8
     for command, *shown in map(str.splitlines, steps):
         words = shlex.split(command)
         if words[0] == "run":
-            printed = run(*words, cwd=tmp_path)
+            printed = run(*words, cwd=folder)
         else:
             done = call(*words)
             assert done.status == 0, done.err
             printed = done.out
         lines = [words_of(line) for line in printed.splitlines()]
         for line in set(shown) - {"…"}:
-            assert words_of(line, lambda word: pytest.approx(float(word), rel=1e-4)) in lines
+            assert words_of(line, lambda word: pytest.approx(float(word), rel=rel)) in lines
+
+
+@pytest.mark.long
+def test_design_tutorial(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    follow("docs/design-tutorial.md", tmp_path, rel=5e-3)  # the raft's tolerance
+
+
+def test_tutorial(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    follow("docs/tutorial.md", tmp_path, rel=1e-4)
     names = {}
     exec(*blocks("docs/tutorial.md", "python"), names)
     assert names["chance"].sel(a=[1.5, 2, 2.5]).round(2).values.tolist() == [1, 0.86, 0.27]
