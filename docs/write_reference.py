@@ -7,6 +7,7 @@ HEAD = """# Study reference
 
 Every key of a study, generated from the schema by `make reference`. A bare number is in the unit
 in brackets. [Writing a study](studies.md) explains lists, ranges, units and tables."""
+OF_ANY_LOAD = ("name", "action", "group")
 
 
 def table(part, prefix=""):
@@ -19,6 +20,8 @@ def table(part, prefix=""):
         meaning = (key.get("description", "") + choices).replace("*", "·").replace("|", "\\|")
         yield f"| `{prefix}{name}` | {meaning} | {default} |"
         inner = key.get("items", key)
+        if name in ("groups", "combinations"):
+            inner, name = key["additionalProperties"], f"{name}: NAME"
         if prefix != "." and "properties" in inner and name not in ("model", "limits"):
             yield from table(inner, f"{name}: ")
 
@@ -39,7 +42,9 @@ def types(schema):
 
 def sections(schema):
     yield HEAD
-    yield section("## Sections", "", table(schema))
+    load, *_ = types(schema["allOf"][0]["then"]["properties"]["loads"]["items"]).values()
+    shared = {"properties": {name: load["properties"][name] for name in OF_ANY_LOAD}}
+    yield section("## Sections", "", [*table(schema), *table(shared, "any load: ")])
     yield "## Grounds"
     for name, ground in types(schema["definitions"]["ground"]).items():
         yield section(f"### {name}", ground["description"], table(ground))
@@ -54,7 +59,8 @@ def sections(schema):
         text = f"{model['description']} {grounds}. `at` takes {stations}."
         rows = [*table(model), *table(own["at"], "at: ")]
         for kind, load in types(own["loads"]["items"]).items():
-            rows += [row for row in table(load, f"{kind} load: ") if ": name`" not in row]
+            keys = {k: v for k, v in load["properties"].items() if k not in OF_ANY_LOAD}
+            rows += table({"properties": keys}, f"{kind} load: ")
         yield section(f"### {name}", text, rows)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from soilsweep.models.raft.cases import Cases
 from soilsweep.models.raft.interaction import Interaction
-from soilsweep.numerics.contact import Contact, ContactProblem
+from soilsweep.numerics.contact import Contact, ContactProblem, SaddlePoint
 from soilsweep.numerics.reduced_basis import LowRank, solve_reduced
 from soilsweep.numerics.rows import Index
 from soilsweep.numerics.sampled_maximum import Points
@@ -35,16 +35,13 @@ class State:
     def solve(cls, interaction: Interaction, cases: Cases, coarser: "State | None") -> Self:
         """Solve every case. The `coarser` solutions of the same cases are the first guess."""
         count, mesh = len(cases), interaction.mesh
+        status = np.full(count, Status.OK, dtype=np.int8)
         flexible = mesh.plan.size > _FLEXIBLE * mesh.scales.bending_length
-        if cases.is_linear and count >= _MANY_CASES and not (cases.on_shear_layer or flexible):
-            system = interaction.affine_system(cases)
-            forces, motion, converged = solve_reduced(system, _RESIDUAL * cases.tolerance.min())
-            if converged.all():
-                status = np.full(count, Status.OK, dtype=np.int8)
-                return cls(interaction, cases, forces, motion, status, [None] * count)
+        if cases.is_linear and not flexible:
+            forces, motion = _solve_linear(interaction, cases)
+            return cls(interaction, cases, forces, motion, status, [None] * count)
 
         contacts: list[Contact | None] = []
-        status = np.full(count, Status.OK, dtype=np.int8)
         rows, motion = np.zeros((count, len(interaction.E))), np.zeros((count, 3))
         guess = np.zeros(len(interaction.E), dtype=np.int8)
         for case in range(count):
@@ -121,6 +118,25 @@ class State:
         if len(cases) < weights.shape[1]:
             return np.eye(len(cases)), shapes @ weights.T, pressures @ weights.T
         return weights, shapes, pressures
+
+
+def _solve_linear(interaction: Interaction, cases: Cases) -> tuple[LowRank, Array]:
+    """Return the forces and the rigid motions, with one factorisation for each matrix at most."""
+    if len(cases) >= _MANY_CASES and not cases.on_shear_layer:
+        system = interaction.affine_system(cases)
+        reduced, motion, converged = solve_reduced(system, _RESIDUAL * cases.tolerance.min())
+        if converged.all():
+            return reduced, motion
+    b, t = interaction.right_sides(cases)
+    stiffnesses = np.column_stack([cases.D, cases.transform, cases.support_flexibility])
+    matrix_of = np.unique(stiffnesses, axis=0, return_inverse=True)[1].ravel()
+    forces, motion = np.empty((len(cases), len(interaction.E))), np.empty((len(cases), 3))
+    for number in range(matrix_of.max() + 1):
+        alike = np.flatnonzero(matrix_of == number)  # they differ only in their loads
+        equations = SaddlePoint(interaction.matrix(cases, alike[0]), interaction.E)
+        f, theta = equations.solve((b.weights[alike] @ b.rows).T, t[alike].T)
+        forces[alike], motion[alike] = f.T, theta.T
+    return LowRank(np.eye(len(cases)), forces), motion
 
 
 def _collapse(problem: ContactProblem) -> Status:
