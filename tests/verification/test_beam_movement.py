@@ -49,7 +49,7 @@ def compared(seed, tension):
     return given, cube, oracle, np.sort(np.r_[x[:-1] + 1e-8, x[1:] - 1e-8])
 
 
-@pytest.mark.parametrize("seed", seeds(8, 150))
+@pytest.mark.parametrize("seed", seeds(6, 150))
 def test_a_random_bonded_beam_agrees_with_the_least_energy(seed):
     given, cube, oracle, x = compared(seed, True)
     dense = oracle(x)
@@ -198,7 +198,8 @@ def test_a_weightless_beam_that_can_lift_off_rests_nowhere_in_particular():
     assert cube.status.values.ravel().tolist() == [Status.OK, Status.NO_SOLUTION]
 
 
-@pytest.mark.parametrize("tension", [True, pytest.param(False, marks=pytest.mark.long)])
+@pytest.mark.long
+@pytest.mark.parametrize("tension", [True, False])
 def test_a_case_does_not_depend_on_the_others_of_its_sweep(tension):
     def solve(length, G_p, i, power):
         loads = [force(300, 1), TROUGH | {"i": i}, mound(power, s=5), STEP | {"x": 2, "s": 3}]

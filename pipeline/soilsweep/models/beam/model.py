@@ -124,12 +124,10 @@ class Beam(BeamParameters, Model[BeamProblem]):
     def seconds_per_case(self, problem: BeamProblem) -> float:
         if not isinstance(problem.ground, LocalGround):
             return cost.seconds_per_case(problem)
-        features = max(1, (len(problem.loads) + 2 * len(self.voids) + len(self.supports)) / 3)
-        iterations = 10 if problem.ground.adapts else 1
-        # A movement doubles the work on a piece, and a survey or a mound adds many pieces.
         movements = [load for load in problem.loads if isinstance(load, Movement)]
-        if movements:
-            features = 2 * (features + sum(map(solver.pieces_of, movements)) / 6)
+        features = max(1, (len(problem.loads) + 2 * len(self.voids) + len(self.supports) / 2) / 3)
+        features += sum(map(solver.pieces_of, movements)) / (3 if self.tension else 12)
+        iterations = 10 if problem.ground.adapts else 1
         return features * iterations * (2e-5 if self.tension else 2e-3)
 
     def rayleigh_quotient(self, problem: BeamProblem) -> Array:

@@ -93,18 +93,27 @@ class MovingSolution(ExactSolution):
 
     def _at_cusps(self, x: Array) -> tuple[Array, Array]:
         """Return w‴ and r with the true s′ and s″, which no polynomial fits at a mound's centre."""
-        pieces, greenfield = self.pieces, self.layout.greenfield
-        touches = (self.foundation.g > 0) & self.contact.contains(x)
-        x = np.where(touches, x, 0)
-        piece = pieces.flat_index(pieces.beside(x, self.layout.position_tolerance))
-        fitted = self.particular.settlement(piece.ravel(), x.ravel(), (1, 2)).reshape(2, *x.shape)
-        third, reaction = self.at(x, (3, REACTION_ROW))
-        g = self.foundation.g
-        third = third + g * (fitted[0] - greenfield.settlement(x, 1))
-        curvature = greenfield.settlement(x, 2)
-        curvature = np.where(np.isnan(curvature), np.inf, curvature)  # of two opposite cusps
-        reaction = reaction - g * (fitted[1] - curvature)
-        return third, np.where(touches, reaction, np.nan)
+        layout, pieces, g = self.layout, self.pieces, self.foundation.g
+        touches = (g > 0) & self.contact.contains(x)
+        x, tolerance = np.where(touches, x, 0), layout.position_tolerance
+        # The side that has ground: the right one, if both have.
+        side = np.where(layout.on_ground(x + 3 * tolerance), 1, -1)
+        piece = pieces.flat_index(pieces.containing(x + side * tolerance)).ravel()
+        fitted = self.particular.settlement(piece, x.ravel(), (1, 2)).reshape(2, *x.shape)
+        true = np.zeros_like(fitted)
+        for each in layout.greenfield.movements:
+            place = x + side * tolerance
+            if isinstance(each, Mound):
+                place = np.where(
+                    (each.power % 1 > 0) & (np.abs(x - each.x) <= tolerance), each.x, place
+                )
+            true += [each.settlement(place, 1), each.settlement(place, 2)]
+        true[1] = np.where(np.isnan(true[1]), np.inf, true[1])  # of two opposite cusps
+
+        before_void = (side < 0) & (x < layout.half_length - tolerance)
+        third = self.at(x, (3,))[0] + np.where(before_void, 0, g * (fitted[0] - true[0]))
+        reaction = self.derivatives(piece, x.ravel(), (REACTION_ROW,)).reshape(x.shape)
+        return third, np.where(touches, reaction - g * (fitted[1] - true[1]), np.nan)
 
     def ranges(self, window: Array) -> Range:
         ranges = super().ranges(window)
