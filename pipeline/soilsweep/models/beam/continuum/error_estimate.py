@@ -6,13 +6,14 @@ import numpy as np
 
 from soilsweep.models.beam.continuum.elements import GalerkinSolution
 from soilsweep.models.beam.continuum.fixed_mesh import solve_on_mesh
+from soilsweep.models.beam.continuum.problem import ContactProblem
 from soilsweep.models.beam.solution import STATE_ROWS, relative_error
 from soilsweep.parameters import Array
 
 # Of w, slope, M and Q. At a singular edge the coarse Q is far worse than the fine one.
 _STATE_WEIGHTS = np.array([[1], [0.1], [1], [0.01]])
 _PRESSURE_WEIGHT = 0.01
-_NEAR_STEP = 0.01  # in length scales; closer to where Q is infinite, its change does not count
+_LEAP = 0.003  # in length scales; this close to where Q leaps, its change does not count
 _NOTABLE_MISFIT = 1e-5  # one whose effect is worth measuring
 
 
@@ -53,12 +54,22 @@ def _change_of_state(other: GalerkinSolution, reference: GalerkinSolution) -> Ar
         first, last = problem.near_field
         far = (x < first) | (x > last)
         state[0, far] = difference[0, far] = 0
-    unbounded = problem.unbounded_steps.any(axis=1, keepdims=True)
-    for step in problem.roughness.step_x.T[..., None]:
-        near = unbounded & (np.abs(x - step) < _NEAR_STEP * problem.length_scale)
+    for place in _where_shear_leaps(problem).T[..., None]:
+        near = np.abs(x - place) < _LEAP * problem.length_scale
         state[3, near] = difference[3, near] = 0
     change = relative_error(difference, state, reference.layout, problem.bending_length)
     return np.asarray((change[..., 0] * _STATE_WEIGHTS).max(axis=0))
+
+
+def _where_shear_leaps(problem: ContactProblem) -> Array:
+    """Return the places about which no polynomial follows Q, padded with NaN.
+
+    It is infinite at a bonded step. With lift-off, a beam on supports may bear on a mere edge.
+    """
+    layout, steps = problem.layout, problem.roughness.step_x
+    if problem.tension:
+        return np.where(problem.compliance.singular_at_kinks, steps, np.nan)
+    return np.hstack([steps, layout.bearing_edges]) if layout.support_x.size else steps
 
 
 def _change_of_pressure(coarse: GalerkinSolution, fine: GalerkinSolution) -> Array:

@@ -12,7 +12,8 @@ from soilsweep.models.movement import Greenfield
 from soilsweep.numerics.rows import Rows, bounds
 from soilsweep.parameters import Array, Mask
 
-_NEAR, _FAR = 30, 1e5  # beyond the loads on an infinite beam, in lengths that they cover
+# Distances beyond the loads on an infinite beam, in lengths that they cover.
+_NEAR, _RETURN, _FAR = 30, 300, 1e5
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -64,8 +65,9 @@ class ContactProblem(Rows):
         layout = self.layout
         stays_in_contact = self.tension | layout.load_at_infinity.any(axis=1, keepdims=True)
         # Even without a weight, a support or a movement can bring it down again far away.
+        # The moment that this causes falls with the square of the distance.
         may_return = (layout.movement_size > 0) | bool(layout.support_x.size)
-        return self._ends(np.where(stays_in_contact | may_return, _FAR, _NEAR))
+        return self._ends(np.select([stays_in_contact, may_return], [_FAR, _RETURN], _NEAR))
 
     @cached_property
     def near_field(self) -> tuple[Array, Array]:
