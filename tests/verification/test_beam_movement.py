@@ -41,7 +41,7 @@ def compared(seed, tension):
     if cube.status in (Status.NO_SUPPORT, Status.UPLIFT_OR_OVERTURNING):
         pytest.skip("this beam falls")
     parts = given["model"], given["ground"], given["loads"]
-    oracle = BondedBeam(*parts) if tension else LiftingBeam(*parts, count=150 if seed < 3 else 600)
+    oracle = BondedBeam(*parts) if tension else LiftingBeam(*parts, count=150 if seed < 2 else 600)
     x = np.linspace(-half, half, 801)
     if given["model"]["supports"]:
         tolerance = 1e-6 if tension else 5e-3
@@ -72,7 +72,7 @@ def test_a_random_bonded_beam_agrees_with_the_least_energy(seed):
             assert cube[name] == pytest.approx(departure / np.ptp(x), rel=1e-4, abs=1e-10)
 
 
-@pytest.mark.parametrize("seed", seeds(3, 60))
+@pytest.mark.parametrize("seed", seeds(2, 60))
 def test_a_random_beam_that_lifts_off_agrees_with_the_force_method(seed):
     _, cube, oracle, x = compared(seed, False)
     dense, at_stations = oracle(x), oracle(cube.x.values)

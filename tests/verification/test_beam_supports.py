@@ -15,7 +15,9 @@ from oracles.beam_studies import (
     study,
 )
 from soilsweep.errors import UserError
+from soilsweep.models.base import jumps_of
 from soilsweep.status import Status
+from soilsweep.study.load import load_study
 
 EI, L, q, P = 160000, 8, 30, 100
 PIN, CLAMP = {}, {"clamped": True}
@@ -99,6 +101,22 @@ def test_a_force_on_a_pin_moves_nothing(tension):
 )
 def test_supports_can_pull_but_one_pin_is_a_pivot(keys, loads, status):
     assert beam(SPRINGS, loads, length=L, **keys).status == status
+
+
+def test_the_jumps_at_a_clamp_are_its_moment_and_its_force():
+    given = study(SPRINGS, [force(P, 4)], [1], length=L, a=L, supports=[{"x": 1} | CLAMP])
+    problem = load_study(given).problem(())
+    assert jumps_of(problem, "M")[0].item() == pytest.approx(3 * P)
+    assert jumps_of(problem, "Q")[0].item() == pytest.approx(-P)
+
+
+def test_a_scaled_beam_has_its_spring_in_units_of_k_over_beta():
+    model = {"type": "beam", "scaled": True, "supports": [{"x": 0, "k": 2}]}
+    loads = [{"type": "point"}, {"type": "step", "s": 1}]
+    given = {"model": model, "ground": {"type": "winkler"}, "loads": loads, "at": {"x": [0]}}
+    # Unsupported, each load gives w = 1/2. The spring is as stiff as the beam on its ground.
+    cube = solved(given).squeeze()
+    assert_close([cube.w, cube.reaction], [0.5, 1], 1e-10)
 
 
 def test_a_support_off_the_beam_or_on_another_is_refused():

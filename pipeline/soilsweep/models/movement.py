@@ -112,12 +112,16 @@ class Trough(Movement):
         return [self.x - _TROUGH_LIMIT * self.i, self.x + _TROUGH_LIMIT * self.i]
 
     def knots(self, start: Array, end: Array, fineness: int = 1) -> list[Array]:
-        first, last = (np.clip(limit, start, end) for limit in self.limits())
-        count = np.ceil(fineness * (last - first) / (1.25 * self.i))
+        # Even steps in asinh(ξ / 3i) grow longer in the tails.
+        scale = 3 * self.i
+        first, last = (
+            np.arcsinh((np.clip(at, start, end) - self.x) / scale) for at in self.limits()
+        )
+        count = np.ceil(fineness * (last - first) / 0.43)
         count = np.where(np.isfinite(count) & (self.s != 0), count, 0)
         spacing = np.where(count > 0, last - first, np.nan) / np.maximum(count, 1)
-        steps = range(int(count.max()) + 1)
-        return [np.where(n <= count, first + n * spacing, np.nan) for n in steps]
+        steps = [np.where(n <= count, n, np.nan) for n in range(int(count.max()) + 1)]
+        return [self.x + scale * np.sinh(first + n * spacing) for n in steps]
 
     def extent(self) -> tuple[Array, Array]:
         return self.x - _TROUGH_HALF_WIDTH * self.i, self.x + _TROUGH_HALF_WIDTH * self.i
