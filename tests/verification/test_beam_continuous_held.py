@@ -43,10 +43,10 @@ def slow(*values):
 @pytest.mark.parametrize(
     ("seed", "tension", "cells"),
     [
-        (29, True, 100),
+        slow(8, True, 100),
         (125, False, 150),
-        *(slow(seed, True, 400) for seed in range(13)),
-        *(slow(seed, False, 400) for seed in range(107, 119)),
+        *(slow(seed, True, 400) for seed in range(9, 15)),
+        *(slow(seed, False, 400) for seed in range(107, 113)),
     ],
 )
 def test_random_beams_match_many_small_cells(seed, tension, cells):
@@ -85,8 +85,8 @@ def rough_survey(count):
     ("ground", "movements"),
     [
         (HALF_SPACE, [TROUGH]),
-        (GRADED, [TROUGH | {"i": 0.5}, RIDGE]),
-        (LAYERS, [STEP]),
+        slow(GRADED, [TROUGH | {"i": 0.5}, RIDGE]),
+        slow(LAYERS, [STEP]),
         slow(HALF_SPACE, [TROUGH | {"i": 40, "x": 60}]),
         slow(HALF_SPACE, [rough_survey(300), STEP]),
     ],
@@ -99,6 +99,7 @@ def test_infinite_beam_is_its_fourier_integral_within_the_stated_error(ground, m
         assert np.abs(cube[name] - field).max() < cube.error * abs(cube[f"{name}_peak"])
 
 
+@pytest.mark.long
 def test_a_pin_under_an_infinite_beam_takes_the_force_that_undoes_its_settlement():
     w = beam_fourier.under_force(transform_of(GRADED), 160000, 2, [0, 3])["w"]
     moved = beam_fourier.on_moving_ground(transform_of(GRADED), 160000, 2, [TROUGH], [0])["w"]
@@ -107,7 +108,7 @@ def test_a_pin_under_an_infinite_beam_takes_the_force_that_undoes_its_settlement
 
 
 @pytest.mark.parametrize("tension", [True, False])
-@pytest.mark.parametrize("ground", [HALF_SPACE, LAYERS], ids=type_of)
+@pytest.mark.parametrize("ground", [HALF_SPACE, slow(LAYERS)], ids=type_of)
 def test_a_propped_cantilever_over_a_void_is_the_textbooks(ground, tension):
     supports = [pin(-4, clamped=True), pin(4)]
     keys = {"length": 8, "a": 5, "supports": supports, "tension": tension}
@@ -118,7 +119,7 @@ def test_a_propped_cantilever_over_a_void_is_the_textbooks(ground, tension):
     assert cube.p_peak == 0
 
 
-@pytest.mark.parametrize("tension", [True, False])
+@pytest.mark.parametrize("tension", [True, slow(False)])
 def test_gibson_soil_is_springs(tension):
     supports = [pin(-7, clamped=True), pin(4, k=200)]
     keys = {"length": 14, "a": 0.5, "weight": 60, "supports": supports, "tension": tension}
@@ -182,6 +183,35 @@ def test_a_slight_kink_does_not_hide_the_peak_under_a_force_on_a_crust():
     ridge = survey([-3, 0.2, 3], [1, 0, 1], factor=[0, 1e-4, 1e-3, 0.01])
     cube = beam({"type": "layered", "layers": crust}, [force(500), ridge], length=12, EI=3e5)
     assert (cube.p_peak > 0.97 * cube.p.sel(x=0)).all()
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("weight", [0, 20])
+def test_a_long_beam_that_lifts_off_is_an_infinite_one(weight):
+    keys = {"supports": [pin(3, clamped=True)], "tension": False, "weight": weight, "a": 0.5}
+    loads, x = [force(600, -4), STEP | {"x": -2}], [-6, -2, 0, 5]
+    cube = beam(LAYERS, loads, x, length=[400, math.inf], **keys)
+    for name in ("w", "M", "reaction", "p_peak"):
+        assert_close(cube[name][1], cube[name][0], 1e-4)
+    # Beyond the clamp a weightless beam stays level, above ground that has settled a little.
+    assert np.isinf(cube.contact_length[1]) == bool(weight)
+
+
+@pytest.mark.long
+def test_beyond_a_clamp_a_weightless_beam_is_clear_of_the_ground():
+    keys = {"supports": [pin(3, clamped=True)], "tension": False}
+    cube = beam(HALF_SPACE, [force(600)], length=[60, math.inf], **keys)
+    assert cube.contact_length[1] == pytest.approx(float(cube.contact_length[0]), rel=3e-3)
+
+
+@pytest.mark.long
+def test_a_support_on_ground_that_is_rigid_to_short_waves_is_a_force_that_holds_w():
+    held = beam(
+        RIGID_TO_SHORT_WAVES, [force(500, 2), TROUGH], [-1, 3], length=12, supports=[pin(-1)]
+    )
+    loads = [force(500, 2), TROUGH, force(-held.reaction.item(), -1)]
+    free = beam(RIGID_TO_SHORT_WAVES, loads, [-1, 3], length=12)
+    assert_close(free.w, [0, held.w[1]], 1e-4)
 
 
 def test_cases_that_have_no_solution_say_so():

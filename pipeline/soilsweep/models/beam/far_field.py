@@ -33,7 +33,8 @@ class FarField(NamedTuple):
         largest = np.maximum(ranges.greatest[DEFLECTION], -ranges.least[DEFLECTION])[:, None]
         rounding = 1e-11 * (largest + layout.movement_size)
         lifted = infinite & (layout.load_at_infinity == 0)
-        lifted &= w < layout.greenfield.settlement(ends) - rounding
+        inside = ends + 1e-6 * np.diff(ends) * [1, -1]
+        lifted &= (w < layout.greenfield.settlement(ends) - rounding) | ~solution.touches(inside)
         slope = np.where(np.abs(slope) * np.diff(ends) > rounding, slope, 0)
         return cls(solution, ends, w, slope, infinite & ~lifted, lifted)
 

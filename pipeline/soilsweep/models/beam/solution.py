@@ -53,6 +53,10 @@ class BeamSolution(Rows):
         """Return the upward force of each support, as (case, support)."""
         raise NotImplementedError
 
+    def touches(self, x: Array) -> Mask:
+        """Return False at each `x` where the beam is clear of the ground, though w may equal s."""
+        return np.ones(x.shape, dtype=bool)
+
     def contact_length(self) -> Array:
         """Return the length in contact, between the first and the last of the edges."""
         raise NotImplementedError
