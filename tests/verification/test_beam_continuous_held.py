@@ -214,6 +214,12 @@ def test_a_support_on_ground_that_is_rigid_to_short_waves_is_a_force_that_holds_
     assert_close(free.w, [0, held.w[1]], 1e-4)
 
 
+def test_a_beam_that_balances_on_one_pin_above_the_ground_has_no_answer():
+    keys = {"length": 12, "supports": [pin(0)], "tension": False}
+    cube = beam(HALF_SPACE, [force(100), STEP | {"x": -20}], **keys)
+    assert cube.status == Status.NOT_CONVERGED
+
+
 def test_cases_that_have_no_solution_say_so():
     assert beam(RIGID_TO_SHORT_WAVES, [STEP], length=12).status == Status.NO_SOLUTION
     cube = beam(HALF_SPACE, [MOUND], length=[12, math.inf])

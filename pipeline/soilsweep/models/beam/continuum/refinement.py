@@ -8,9 +8,11 @@ import numpy as np
 from soilsweep.models.beam.continuum.elements import GalerkinSolution
 from soilsweep.models.beam.continuum.error_estimate import compliance_error, discretization_error
 from soilsweep.models.beam.continuum.fixed_mesh import solve_on_mesh
+from soilsweep.models.beam.continuum.galerkin import supported_nodes
 from soilsweep.models.beam.continuum.mesh import RefinementPoints, edge_refinement, graded_mesh
 from soilsweep.models.beam.continuum.movement_mesh import movement_refinement
 from soilsweep.models.beam.continuum.problem import ContactProblem
+from soilsweep.models.beam.stability import held_by_supports
 from soilsweep.numerics.peaks import pick
 from soilsweep.numerics.rows import Index
 from soilsweep.parameters import Array, Mask
@@ -45,10 +47,23 @@ def solve_to_tolerance(problem: ContactProblem) -> Iterator[tuple[Index, Galerki
             done |= problem.compliance.rigid_to_short_waves[:, 0]
         if done.any():
             total_error = error[done] + compliance_error(coarse.take(done))
+            total_error[_free_to_turn(fine)[done]] = np.inf
             yield cases[done], replace(fine.take(done), error=total_error)
         if done.all():
             return
         cases, problem, guess = cases[~done], problem.take(~done), fine.take(~done)
+
+
+def _free_to_turn(solution: GalerkinSolution) -> Mask:
+    """Return whether the loads balance about one support, above the ground, at any tilt."""
+    layout, problem = solution.layout, solution.problem
+    if problem.tension or not layout.support_x.size:
+        return np.zeros(len(layout.EI), dtype=bool)
+    on_ground = np.abs(solution.line_reaction.forces).sum(axis=1) * layout.EI[:, 0]
+    idle = on_ground < 1e-8 * layout.force_scale(problem.length_scale)[:, 0]
+    supported = supported_nodes(problem, solution.pieces, solution.node_count)
+    has_room = (supported & ~solution.in_contact).any(axis=(1, 2))
+    return np.asarray(idle & has_room & ~held_by_supports(layout))
 
 
 def _solve_bonded(problem: ContactProblem, level: int) -> tuple[GalerkinSolution, GalerkinSolution]:
