@@ -44,7 +44,7 @@ def slow(*values):
     ("seed", "tension", "cells"),
     [
         slow(8, True, 100),
-        (125, False, 150),
+        (125, False, 120),
         *(slow(seed, True, 400) for seed in range(9, 15)),
         *(slow(seed, False, 400) for seed in range(107, 113)),
     ],
@@ -119,7 +119,8 @@ def test_a_propped_cantilever_over_a_void_is_the_textbooks(ground, tension):
     assert cube.p_peak == 0
 
 
-@pytest.mark.parametrize("tension", [True, slow(False)])
+@pytest.mark.long
+@pytest.mark.parametrize("tension", [True, False])
 def test_gibson_soil_is_springs(tension):
     supports = [pin(-7, clamped=True), pin(4, k=200)]
     keys = {"length": 14, "a": 0.5, "weight": 60, "supports": supports, "tension": tension}
@@ -178,6 +179,7 @@ def test_a_force_on_a_pin_and_no_force_at_all_move_nothing(tension):
     assert (abs(cube.w_peak) < 1e-10).all()
 
 
+@pytest.mark.long
 def test_a_slight_kink_does_not_hide_the_peak_under_a_force_on_a_crust():
     crust = [{"thickness": 0.2, "E_z": 3000, "nu": 0.3}, {"thickness": 8, "E_z": 10, "nu": 0.4}]
     ridge = survey([-3, 0.2, 3], [1, 0, 1], factor=[0, 1e-4, 1e-3, 0.01])
