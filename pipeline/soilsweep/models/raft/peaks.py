@@ -103,8 +103,9 @@ class Peaks:
         if not cases.on_plain_springs:  # it converges less evenly
             errors["p"] = np.zeros(len(cases))
             for own, other in zip(self.ranges["p"], self._pressure_range(coarse), strict=True):
-                near_peak = np.abs(own.value) > 0.8 * _size(self.ranges["p"])
-                change = np.abs(own.value - other.value) * np.where(near_peak, 1, _LESSER_EXTREME)
+                change = np.abs(own.value - other.value)
+                may_be_peak = np.abs(own.value) + change >= _size(self.ranges["p"])
+                change *= np.where(may_be_peak, 1, _LESSER_EXTREME)
                 errors["p"] = np.maximum(errors["p"], change / self.scale("p"))
         elif cases.greenfield and cases.springs is not None:  # p is then a small difference
             errors["p"] = cases.springs[:, 0] * errors["w"] * self.scale("w") / self.scale("p")
