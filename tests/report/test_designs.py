@@ -104,7 +104,7 @@ def test_steps_that_pass_a_failing_design_are_found_out():
     study = crane([-9, -2.7, 3.1, 9]) | {"limits": {"M": 1.5 * M}}
     with pytest.warns(SoilsweepWarning) as said:
         assert soilsweep.passes(soilsweep.solve(study), over="crane_x")["pass"].all()
-    assert re.search(r"crane_x = 0 m the utilisation is 1\.333.*fails", str(said[-1].message))
+    assert re.search(r"crane_x = 0 m.* the utilisation is 1\.333.*fails", str(said[-1].message))
 
 
 def test_tipping_at_an_end_between_the_steps_is_found_out():

@@ -121,6 +121,41 @@ def test_a_point_force_sags_a_plate_without_bound_but_hardly_hogs_it():
         assert cube.utilisation_M_hogging == pytest.approx(2, rel=0.05)  # Westergaard's −0.02 P
 
 
+def test_a_limit_may_step_with_the_section():
+    keys = {"limits": {"M": [300, 400]}, "together": {"section": ["height", "limit_M"]}}
+    cube = soilsweep.solve(footing({"height": [4, 5]}, **keys))
+    assert_allclose(cube.utilisation, [375 / 300, 375 / 400], rtol=1e-4)
+
+
+def test_loosening_a_limit_says_that_a_combinations_own_still_holds():
+    cube = soilsweep.solve(footing(combinations=COMBINATIONS))
+    with pytest.warns(UserWarning, match="strength_M_sagging is stricter"):
+        table = soilsweep.passes(cube, over="combination", limits={"M_sagging": 900})
+    assert table["fail"].iloc[-1] == 1
+
+
+def test_slips_that_would_drop_a_load_get_a_warning():
+    with pytest.warns(UserWarning, match="off the structure at every place"):
+        soilsweep.solve(footing(None, [ROLLING], groups={"crane": {"x": [-4, 20]}}))
+    partial = {"a": {"factors": {"dead": 1}}, "b": {"factors": {"live": 1}}}
+    with pytest.warns(UserWarning, match="leaves out the dead loads"):
+        soilsweep.solve(footing(combinations=partial))
+
+
+@pytest.mark.parametrize("model", [FOOTING | {"weight": 0, "height": 0.3, "E_c": 3e4}, rafts.SLAB])
+def test_a_tunnel_far_away_does_nothing(model):
+    trough = {"type": "trough", "s": 20, "i": 2, "x": [14, 18, 20, 40]}
+    at = {"x": 0} | ({"y": 0} if model is rafts.SLAB else {})
+    study = {"model": model, "ground": SPRINGS, "loads": [trough], "at": at}
+    assert (soilsweep.solve(study | {"limits": {"stress": 0.1}}).verdict == 1).all()
+
+
+def test_a_raft_with_a_cutout_that_presses_everywhere_is_wholly_in_contact():
+    keys = {"size_x": 7.3, "size_y": 5.1, "thickness": 0.6, "tension": False}
+    uniform, cutout = {"type": "uniform", "q": 35}, rafts.area(3, 2, 2.3, 1.7)
+    assert rafts.solved([uniform], rafts.HALF_SPACE, cutouts=[cutout], **keys).contact == 1
+
+
 LIVE = {"type": "point", "P": 1, "action": "live"}
 ROLLING = {"type": "point", "P": 1, "group": "crane"}
 
@@ -133,6 +168,9 @@ ROLLING = {"type": "point", "P": 1, "group": "crane"}
         (footing(combinations={"a": {"factors": {"dead": 1, "lvie": 1}}}), "no load has this"),
         (footing(combinations={"a": {"dead": 1}}), "factors"),
         (footing(combinations={"a": {"factors": {}}}), "at least one action"),
+        (footing(None, [LIVE | {"action": None}]), "action: this is empty"),
+        (footing(None, [LIVE | {"group": None}]), "group: this is empty"),
+        (footing(together={"pair": ["limit_w"]}, limits={"w": 5}), "unknown axis 'limit_w'"),
         (footing(None, [ROLLING]), "no group is defined"),
         (footing(groups={"crane": {"x": 1}}), "no load is in this group"),
         (footing(None, [ROLLING], groups={"crane": {"y": 1}}), "unknown key 'y'"),

@@ -1,6 +1,7 @@
 """Designs. A design is the cases that differ only along the dimensions `over`, judged as one."""
 
 import contextlib
+import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -27,7 +28,7 @@ def dimensions_over(view: View, names: str | Sequence[str]) -> tuple[str, ...]:
         raise UserError(f"limits already bound the whole structure; leave {name} out of --over")
     over = tuple(name for name in view.cases if name in named)
     with contextlib.suppress(UserError):  # the package of its ground may be missing
-        if named.intersection(view.envelope):
+        if named and "groups" in json.loads(view.cube.attrs.get("study", "{}")):
             from soilsweep.analysis.travel import travel_warnings  # it imports the solvers
 
             for warning in travel_warnings(view, over):

@@ -80,11 +80,7 @@ class SearchAxis:
     @cached_property
     def _others(self) -> dict[str, tuple[str, NDArray[Any]]]:
         """The dimension and the view's values of each other swept parameter."""
-        return {
-            name: (along, parameter.values[self.view.study_indices(along)])
-            for name, parameter in self.view.study.parameters.items()
-            if (along := parameter.dimension) is not None and along != self.dimension
-        }
+        return {n: each for n, each in swept_in(self.view).items() if each[0] != self.dimension}
 
     def columns_at(self, value: Array) -> dict[str, NDArray[Any]]:
         """Return a table's columns for some values, with the measure first."""
@@ -93,6 +89,15 @@ class SearchAxis:
 
     def column(self, name: str, suffix: str = "") -> str:
         return column_name(name + suffix, self.view.unit(name))
+
+
+def swept_in(view: View) -> dict[str, tuple[str, NDArray[Any]]]:
+    """Return the dimension and the view's values of each swept parameter."""
+    return {
+        name: (along, parameter.values[view.study_indices(along)])
+        for name, parameter in view.study.parameters.items()
+        if (along := parameter.dimension) is not None
+    }
 
 
 def together_axes(view: View) -> dict[str, list[str]]:

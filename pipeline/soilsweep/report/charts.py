@@ -43,19 +43,23 @@ def design_chart(
             f"a design chart shows one other parameter, and {_MOST_LINES} values of a second, "
             f"but {', '.join(others)} vary. Narrow them with --at, or cover them with --over"
         )
-    table = pd.concat(list(threshold_tables(view, parameter, probability, over)), ignore_index=True)
+    missed: list[str] = []
+    tables = threshold_tables(view, parameter, probability, over, missed.append)
+    table = pd.concat(list(tables), ignore_index=True)
     held = held_text(view.frame, view.cases, *free, *others)
     title = (
         f"{axis.name} at which a limit is reached"
         if probability is None
         else f"{axis.name} at which {100 * probability:.4g}% of the draws pass"
     )
-    figure, (axes,) = style.panels(1, title + over_text(over), held)
+    caveat = "; not safe between the steps of the group" if missed else ""
+    figure, (axes,) = style.panels(1, title + over_text(over) + caveat, held)
     if others:
         _curves(axes, view, table, axis.name, *others)
     else:
         _crossings(axes, axis, table, probability, over)
         if finding := _finding(axis, table, probability, over):
+            finding += "".join(f" But {each}." for each in missed[:1])
             figure.set_label(f"{figure.get_label()}\n{finding}")  # the report opens with it
     style.legend(figure)
     return figure

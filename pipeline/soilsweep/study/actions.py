@@ -111,6 +111,43 @@ def check_actions(study: Study, source: Source) -> None:
         if action not in used:
             message = f"no combination has a factor for the action {shown(action)}"
             raise source.mistake(place, f"{message}; they have {', '.join(sorted(used))}")
+    for name, combination in study.combinations.items():
+        if DEAD not in combination.factors and any(action == DEAD for _, action in acting):
+            message = "this leaves out the dead loads and the own weight; if it should, add dead: 0"
+            source.warn(("combinations", name, "factors"), message)
+
+
+def warn_of_idle_groups(study: Study, source: Source) -> None:
+    """Warn of a group whose loads miss the structure at every place, at both ends of the sweep."""
+    for group in study.groups:
+        if not any(_reaches_structure(study, group, end) for end in (0, -1)):
+            message = "its loads are off the structure at every place, so they carry nothing"
+            source.warn(("groups", group), message)
+
+
+def _reaches_structure(study: Study, group: str, end: int) -> bool:
+    indices = tuple(np.array([end]) for _ in study.dimensions)
+    problem = study.problem(indices)
+    structure = problem.model.structure()
+    members = zip(study.loads, problem.loads, strict=True)
+    footprints = [load.footprint() for each, load in members if each.words.get("group") == group]
+    if structure is None or any(each.movement for each in footprints):
+        return True
+    low, high = np.array([each.box for each in footprints]).reshape(-1, 2, 2).T  # (axis, load)
+    reaches = np.ones(len(footprints), dtype=bool)
+    for along, axis in enumerate("xy"):
+        name = study.groups[group].get(axis)
+        shifts = (
+            0
+            if name is None
+            else study.parameters[name].values - study.values_at(indices, name).item()
+        )
+        start, stop = structure.outline.extent(along)
+        ordered = np.sort(shifts, axis=None)
+        reaches &= np.searchsorted(ordered, stop - low[along], "right") > np.searchsorted(
+            ordered, start - high[along]
+        )
+    return bool(reaches.any())
 
 
 def envelope_of(study: Study) -> tuple[str, ...]:

@@ -97,18 +97,31 @@ class Axes:
             key = ("together", group)
             if identifier(group) != group or group in (*self.slots, "case", "sample"):
                 raise self.source.mistake(key, "name the group with a word that is not yet in use")
-            swept = {
-                name: len(slot.value.values)
+            swept = [
+                name
                 for name, slot in self.slots.items()
                 if slot.value and slot.value.values.ndim and name not in self._shared
-            }
+            ]
             for name in names or [""]:
-                if name not in swept:
+                # Limits are read last, once the model has said what they may bound.
+                is_limit = name.startswith("limit_") and name not in {*self.slots, *self._shared}
+                if name not in swept and not is_limit:
                     raise self.source.mistake(key, unknown("axis", name, swept))
-            if len({swept[name] for name in names}) > 1:
-                lengths = ", ".join(f"{name} has {swept[name]}" for name in names)
-                raise self.source.mistake(key, f"the axes need equally many values, but {lengths}")
+            self._check_lengths(key, {n: self.slots[n].value for n in names if n in swept})
             self._shared |= dict.fromkeys(names, group)
+
+    def check_together(self, groups: Mapping[str, list[str]]) -> None:
+        """Check the groups again, now with their limits."""
+        swept = {name: each for name, each in self.parameters.items() if each.dimension}
+        for group, names in groups.items():
+            for name in set(names) - swept.keys():
+                raise self.source.mistake(("together", group), unknown("axis", name, swept))
+            self._check_lengths(("together", group), {name: swept[name] for name in names})
+
+    def _check_lengths(self, key: Key, axes: Mapping[str, Any]) -> None:
+        if len({len(axis.values) for axis in axes.values()}) > 1:
+            lengths = ", ".join(f"{name} has {len(axis.values)}" for name, axis in axes.items())
+            raise self.source.mistake(key, f"the axes need equally many values, but {lengths}")
 
     def add(self, name: str, slot: Slot) -> None:
         """Make a parameter of a slot, and a dimension if it is swept."""

@@ -1,6 +1,6 @@
 """Design limits: what each one bounds, and the utilisation and verdict of each case."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from enum import IntEnum
 from functools import reduce
@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from soilsweep.errors import warn
 from soilsweep.parameters import Number, Output
 from soilsweep.study.axes import Axes
 from soilsweep.study.forms import form
@@ -131,7 +132,19 @@ def with_limits(study: Study, found: Mapping[str, Any]) -> Study:
         study = add_limits(study, axes, {key: value}, combination)
     if axes.dimensions:
         raise axes.source.mistake((), "give one number for each; a study file can sweep them")
+    for key in found.keys() - owners.keys():
+        _warn_if_stricter(study, key, found)
     return study
+
+
+def _warn_if_stricter(study: Study, key: str, changed: Collection[str]) -> None:
+    """Loosening the study's limit leaves each combination's in force."""
+    sign = -1 if key in LOWER_LIMITS else 1
+    asked = study.parameters[f"limit_{key}"].values
+    for name in study.limit_names(key).values():
+        own = name.removeprefix("limit_")
+        if own not in changed and (sign * study.parameters[name].values < sign * asked).any():
+            warn(f"the limit {own} is stricter and still holds; to change it, give {own} too")
 
 
 def peak_name(output: Output) -> str:

@@ -16,7 +16,13 @@ from soilsweep.models import MODELS, model_class
 from soilsweep.models.base import Model
 from soilsweep.parameters import Choice
 from soilsweep.study import ceilings
-from soilsweep.study.actions import check_actions, envelope_of, read_combinations, read_groups
+from soilsweep.study.actions import (
+    check_actions,
+    envelope_of,
+    read_combinations,
+    read_groups,
+    warn_of_idle_groups,
+)
 from soilsweep.study.axes import Axes, check_distinct
 from soilsweep.study.document import read_document
 from soilsweep.study.forms import Sections, form
@@ -95,10 +101,12 @@ class _Loader:
         study = replace(study, combinations=combinations, groups=groups, source=self.source)
         check_actions(study, self.source)
         study = add_limits(review(study, self.source), axes, sections.limits)
+        warn_of_idle_groups(study, self.source)
         for name, limits in own_limits.items():
             study = add_limits(study, axes, limits, name)
             if any(own_limits.values()) and not limits and not sections.limits:
                 self.source.warn(("combinations", name), "it has no limits, so it cannot fail")
+        axes.check_together(sections.together)
         listed = [ground.resolved(axes.resolved) for ground in grounds.values()]
         resolved = {
             "title": title,

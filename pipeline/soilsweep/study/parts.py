@@ -129,6 +129,9 @@ class PartReader:
         filled = validated(
             form(part.__name__, part.declarations(), *words), found, self.source, key, self.scaled
         )
+        for word in {"action", "group"}.intersection(found):
+            if found[word] in (None, ""):
+                raise self.source.mistake((*key, word), "this is empty; name it, or leave it out")
         named = {word: str(found[word]) for word in words if found.get(word) is not None}
         template = Template(part, key, named | ({"type": part.name} if "type" in words else {}))
         defaults = {item.name: item.default for item in dataclasses.fields(part)}

@@ -171,7 +171,7 @@ def error_scale(peaks: Array, layout: Layout, bending_length: Array) -> Array:
     if layout.greenfield:  # ground that settles evenly bends nothing
         size = np.maximum(layout.movement_size, np.where(layout.movement_size > 0, w, 0))
         shear = shear + 1e-4 * size * length / bending_length**4
-        w = np.maximum(w, 1e-4 * size)
+        w, slope = np.maximum(w, 1e-4 * size), np.maximum(slope, 1e-4 * size / length)
     if layout.support_x.size:  # a load on a rigid support moves nothing
         slope = np.maximum(slope, 1e-3 * shear * length**2)
         w = np.maximum(w, slope * length)

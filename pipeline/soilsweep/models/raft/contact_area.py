@@ -7,6 +7,8 @@ from soilsweep.models.raft.state import State
 from soilsweep.numerics.splines import quadrature
 from soilsweep.parameters import Array, Mask
 
+_NOISE = 1e-4  # of the area: thin elements at a corner may lift so much by the mesh's error
+
 
 def level_set(state: State, case: int) -> Array | None:
     """Return coefficients of a spline that is positive in contact; None if nothing has lifted."""
@@ -36,7 +38,8 @@ def contact_area(state: State) -> Array:
         if (phi := level_set(state, case)) is not None:
             change = np.abs(X_1 @ phi @ Y) + np.abs(X @ phi @ Y_1)  # across a point's own cell
             fraction = (0.5 + X @ phi @ Y / (change + 1e-300)).clip(0, 1)
-            area[case] = dx @ (fraction * on_ground) @ dy
+            touching = dx @ (fraction * on_ground) @ dy
+            area[case] = touching if touching < (1 - _NOISE) * area[case] else area[case]
     return area
 
 

@@ -86,8 +86,9 @@ class Peaks:
             peak = np.maximum(self.magnitudes["M_principal"], _SMALL_MOMENT * gross * length**2)
         elif name in SHEARS:
             peak = np.maximum(self.magnitudes["Q_resultant"], _SMALL_MOMENT * gross * length)
-        else:
-            peak = np.maximum(_size(self.ranges[name]), _SMALL_MOMENT * gross * (name == "p"))
+        else:  # a tunnel far away leaves next to nothing
+            least = gross if name == "p" else _SMALL_MOMENT * np.ravel(cases.greenfield.size())
+            peak = np.maximum(_size(self.ranges[name]), _SMALL_MOMENT * least)
         loose = 1 if name in ("w", *MOMENTS) else _LOOSE_TOLERANCE / cases.tolerance
         return np.asarray(np.maximum(peak * loose, 1e-300))
 
