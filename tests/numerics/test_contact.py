@@ -38,6 +38,16 @@ def test_the_least_energy_is_found(bounds, guess):
     assert found.bounds.any()
 
 
+def test_condensation_repairs_an_active_set_that_is_wrong_in_more_places_than_it_is_told():
+    given = problem(0.4, 0.0, 0.11)
+    with np.errstate(all="ignore"):
+        solution = given.solve(np.zeros(24, dtype=np.int8))
+        held = np.flatnonzero(solution.bounds)
+        wrong = np.where(np.isin(np.arange(24), held[:3]), 0, solution.bounds).astype(np.int8)
+        repaired = given._by_condensation(wrong, np.arange(24) == held[0])
+    assert_allclose(repaired.force, solution.force, atol=1e-9)
+
+
 @pytest.mark.parametrize("given", [problem(1.01), problem(0, upper=0.04), problem(0.7, upper=0.1)])
 def test_loads_that_no_forces_can_balance(given):
     assert not given.is_feasible()

@@ -45,7 +45,7 @@ def test_a_path_that_steps_together_with_a_load_is_checked():
 
 def test_a_wheel_is_tried_in_the_corner():
     cube = soilsweep.solve(forklift([0], {"x": [0, 3], "y": [0, 2]}, {"w": 0.9}))
-    with pytest.warns(UserWarning) as said:
+    with pytest.warns(UserWarning, match="truck_x") as said:
         soilsweep.passes(cube, over=["truck_x", "truck_y"])
     assert re.search(r"truck_x = 0.1 m, truck_y = 0.1 m .* passing fails", str(said[-1].message))
 

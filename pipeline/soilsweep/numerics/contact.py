@@ -7,6 +7,7 @@ is A f − b − E θ: zero where f is between its bounds, positive at the lower
 """
 
 import contextlib
+from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +15,13 @@ from numpy.typing import NDArray
 from scipy.linalg import cho_factor, cho_solve
 
 from soilsweep.numerics.complementarity import interior_point
-from soilsweep.parameters import Array
+from soilsweep.parameters import Array, Mask
 
 Bounds = NDArray[np.int8]  # for each force: −1 at its lower bound, 1 at its upper, and else 0
 
 _PIVOTS = 50
 _PIVOTS_WITHOUT_PROGRESS = 6
+_CONDENSATIONS = 20
 _ROUNDING = 1e-9  # of the mean force or the greatest settlement
 _DEGENERATE = 1e-5  # the same, once an interior-point method has found the active set
 
@@ -57,10 +59,14 @@ class ContactProblem(NamedTuple):
 
     def solve(self, guess: Bounds) -> Contact | None:
         """Return the solution, or None if there is none or it was not found."""
-        contact = self._active_set(guess, _ROUNDING)
+        contact, last, undecided = self._active_set(guess, _ROUNDING)
         if contact is None and self.is_feasible():
             with contextlib.suppress(np.linalg.LinAlgError):
-                contact = self._active_set(self._bounds_by_interior_point(), _DEGENERATE)
+                contact = self._by_condensation(last, undecided)
+            with contextlib.suppress(np.linalg.LinAlgError):
+                contact = (
+                    contact or self._active_set(self._bounds_by_interior_point(), _DEGENERATE)[0]
+                )
         return contact
 
     def corrected(self, contact: Contact, gap: Array) -> Contact:
@@ -92,26 +98,68 @@ class ContactProblem(NamedTuple):
         f[free], theta = equations.solve((self.b - self.A @ f)[free], self.t - self.E.T @ f)
         return Contact(f, theta, self.A @ f - self.b - self.E @ theta, bounds)
 
-    def _active_set(self, bounds: Bounds, tolerance: float) -> Contact | None:
-        """The primal-dual active-set method. It is fast from a good guess, but it can cycle."""
+    def _is_held(self, free: Mask) -> bool:
+        return bool(free.any() and np.linalg.matrix_rank(self.E[free]) == self.E.shape[1])
+
+    def _pivoted(self, contact: Contact, tolerance: float) -> Bounds:
+        """Return the active set with every force that violates a condition changed."""
+        force_slack = tolerance * self.typical
+        gap_slack = tolerance * np.abs(self.A.diagonal() * contact.force).max()
+        below = contact.force < self.lower - force_slack
+        above = contact.force > self.upper + force_slack
+        released = contact.bounds * contact.gap > gap_slack
+        return np.select([below, above, released], [-1, 1, 0], contact.bounds).astype(np.int8)
+
+    def _active_set(self, bounds: Bounds, tolerance: float) -> tuple[Contact | None, Bounds, Mask]:
+        """The primal-dual active-set method. It is fast from a good guess, but it can cycle.
+
+        Return any solution, the last active set, and which forces have changed lately.
+        """
         fewest, stalled = len(bounds) + 1, 0
+        changed = deque([np.zeros(len(bounds), dtype=bool)], maxlen=_PIVOTS_WITHOUT_PROGRESS)
         for _ in range(_PIVOTS):
-            if np.linalg.matrix_rank(self.E[bounds == 0]) < self.E.shape[1]:
-                return None
+            if stalled > _PIVOTS_WITHOUT_PROGRESS or not self._is_held(bounds == 0):
+                break
             contact = self._at(bounds)
-            force_slack = tolerance * self.typical
-            gap_slack = tolerance * np.abs(self.A.diagonal() * contact.force).max()
-            below = contact.force < self.lower - force_slack
-            above = contact.force > self.upper + force_slack
-            released = bounds * contact.gap > gap_slack
-            changes = int(np.sum(below | above | released))
+            bounds = self._pivoted(contact, tolerance)
+            changed.append(bounds != contact.bounds)
+            changes = int(changed[-1].sum())
             if changes == 0:
-                return contact
+                return contact, bounds, changed[-1]
             fewest, stalled = (changes, 0) if changes < fewest else (fewest, stalled + 1)
-            if stalled > _PIVOTS_WITHOUT_PROGRESS:
+        return None, bounds, np.any(changed, axis=0)
+
+    def _by_condensation(self, bounds: Bounds, undecided: Mask) -> Contact | None:
+        """Solve for the few undecided forces alone, and add to them any that then go wrong."""
+        for _ in range(_CONDENSATIONS):
+            if not (undecided.any() and self._is_held((bounds == 0) & ~undecided)):
                 return None
-            bounds = np.select([below, above, released], [-1, 1, 0], bounds).astype(np.int8)
+            bounds = bounds.copy()
+            bounds[undecided] = self._condensed(bounds, undecided)._bounds_by_interior_point()
+            contact = self._at(bounds)
+            wrong = self._pivoted(contact, _DEGENERATE) != bounds
+            if not (wrong & ~undecided).any():
+                return self._active_set(bounds, _DEGENERATE)[0] if wrong.any() else contact
+            undecided = undecided | wrong
         return None
+
+    def _condensed(self, bounds: Bounds, kept: Mask) -> "ContactProblem":
+        """Return the problem in some of the forces, with the others' active set fixed."""
+        free = np.flatnonzero((bounds == 0) & ~kept)
+        f = np.select([kept, bounds < 0, bounds > 0], [0, self.lower, self.upper])
+        equations = SaddlePoint(self.A[np.ix_(free, free)], self.E[free])
+        f[free], theta = equations.solve((self.b - self.A @ f)[free], self.t - self.E.T @ f)
+        coupling, E = self.A[np.ix_(kept, free)], self.E[kept]
+        response, motion = equations.solve(-coupling.T, -E.T)
+        return ContactProblem(
+            A=self.A[np.ix_(kept, kept)] + coupling @ response - E @ motion,  # Schur's complement
+            b=self.b[kept] - self.A[kept] @ f + E @ theta,
+            E=E[:, :0],
+            t=self.t[:0],
+            lower=self.lower[kept],
+            upper=self.upper[kept],
+            typical=self.typical[kept],
+        )
 
     def _bounds_by_interior_point(self) -> Bounds:
         """Return the active set without a guess, but slowly.
