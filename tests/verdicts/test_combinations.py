@@ -127,6 +127,12 @@ def test_a_limit_may_step_with_the_section():
     assert_allclose(cube.utilisation, [375 / 300, 375 / 400], rtol=1e-4)
 
 
+def test_an_axis_of_together_may_have_the_name_of_a_result():
+    study = footing({"height": [4, 5], "width": [1, 2]}, together={"stress": ["height", "width"]})
+    with pytest.warns(UserWarning, match="the result stress is left out"):
+        assert_allclose(soilsweep.solve(study).w_max, [560 / 120, 560 / 240], rtol=1e-4)
+
+
 def test_loosening_a_limit_says_that_a_combinations_own_still_holds():
     cube = soilsweep.solve(footing(combinations=COMBINATIONS))
     with pytest.warns(UserWarning, match="strength_M_sagging is stricter"):

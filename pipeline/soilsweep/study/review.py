@@ -34,6 +34,12 @@ def review(study: Study, source: Source) -> Study:
         outputs |= {output.name: output for output in outputs_of(problem)}
     # A key that is also a result, and is swept, is in the cube already.
     stored = [o for o in outputs.values() if not _is_swept(study, o.name)]
+    # A study may be older than a result that has the name of one of its `together`.
+    taken = {name.casefold(): name for name in study.dimensions}
+    for output in [o for o in stored if not o.field and o.name.casefold() in taken]:
+        message = f"the result {output.name} is left out, since it has this name too"
+        source.warn(("together", taken[output.name.casefold()]), message)
+        stored.remove(output)
     with np.errstate(all="ignore"):
         costs = [problem.model.seconds_per_case(problem) for problem in problems]
         preparations = [problem.model.seconds_per_block(problem) for problem in problems]
