@@ -21,6 +21,8 @@ A, K_S, G_P = np.arange(1, 51) / 20, np.linspace(10, 80, 50), np.linspace(1, 40,
 WORK = "beam over a void"
 SUPPORTS = {"supports": [{"x": -10, "clamped": True}, {"x": 5, "k": 200}]}
 TROUGH = {"type": "trough", "s": 20, "i": 4, "x": 2}
+MOUND = {"type": "mound", "s": 20, "reach": 10}
+INFINITE = {"length": np.inf}
 LIFT_OFF = {"tension": False, "weight": 10}
 
 
@@ -31,6 +33,9 @@ def rows():
         ("on two supports", _seconds(SUPPORTS, []), plain),
         ("over a tunnel", _seconds({}, [TROUGH]), plain),
         ("with both, lifting off", _seconds(LIFT_OFF | SUPPORTS, [TROUGH]), lifting),
+        ("on a mound", _seconds({}, [MOUND]), plain),
+        ("on a mound of the power 1.5", _seconds({}, [MOUND | {"power": 1.5}]), plain),
+        ("infinite, over a tunnel", _seconds(INFINITE, [TROUGH]), _seconds(INFINITE, [])),
     ):
         ours, peer = f"{duration(seconds)} a case", f"without: {duration(without)}"
         yield at_most(f"that beam {work}", ours, peer, seconds / without, 3)
