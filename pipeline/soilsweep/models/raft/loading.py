@@ -26,7 +26,7 @@ from soilsweep.models.raft.plan import ON_LINE, RESOLUTION, Corner, Plan
 from soilsweep.parameters import Array, Mask
 
 _POINT_RADIUS = 2e-6  # over the raft's size: a point force is so small a circle
-_OUTER_SQUARE = 0.4  # m
+OUTER_SQUARE = 0.4  # m
 _STRIPS = 24  # in which a circle is cut, if it lies on more than one thickness
 _POINTS_AT_ONCE = 2048  # which keeps the arrays of the closed forms in the cache
 
@@ -170,7 +170,7 @@ class Loading:
         """
         if corner.reentrant:
             return min(corner.thickness * thickness, self.plan.width / 2)
-        side = min(_OUTER_SQUARE, self.plan.width / 4)
+        side = min(OUTER_SQUARE, self.plan.width / 4)
         for patch in self.patches:
             distance = max(float(patch.box.distance(corner.x, corner.y)), 0)
             side = side if patch.point else min(side, 2 * distance + min(patch.box.sides) / 2)

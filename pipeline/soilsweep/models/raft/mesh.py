@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from soilsweep.geometry import Box
-from soilsweep.models.raft.loading import Loading, Patch
+from soilsweep.models.raft.loading import OUTER_SQUARE, Loading, Patch
 from soilsweep.models.raft.plan import RESOLUTION, Plan
 from soilsweep.numerics.graded_mesh import Refinement, graded_mesh
 from soilsweep.numerics.splines import Splines
@@ -98,7 +98,12 @@ class Mesh:
     @property
     def band(self) -> float:
         """The most that a band is wide."""
-        return float(0.3 * min(self.scales.thickness, self.length) * self.fineness**0.5)
+        scale = min(self.scales.thickness, self.length)
+        if self.scales.line_forces and not self.plan.has_reentrant_corner:
+            scale = min(
+                scale, 1.5 * OUTER_SQUARE
+            )  # or it would spread a corner's force beyond that
+        return float(0.3 * scale * self.fineness**0.5)
 
     @property
     def sliver(self) -> float:
