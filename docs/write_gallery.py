@@ -67,7 +67,7 @@ PICTURES = {
     "sinkhole_risk": partial(design, parameter="a", probability=0.95),
     "lift_off": plotted("p", "tension", k_s=40, wind_M=2000),
     "gantry_crane": envelopes,
-    "shrinking_clay": plotted("w", "clay_s", height=0.7),
+    "shrinking_clay": plotted("w", "clay_s", height=0.7, clay_s=[15, 30, 60]),
     "grounds_compared": plotted("M", "ground", height=0.9),
     "void_paper": plotted("w", "k1", a=0.5, void_edge="cut"),
     "assumed_reaction": plotted("p", "k", k=[0, 0.5, 1], phi=30),
