@@ -84,6 +84,7 @@ def test_controls_redraw_the_cubes_numbers(page, tmp_path):
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
 
 
+@pytest.mark.long
 def test_a_large_cube_shows_a_subset_and_says_so(page, tmp_path):
     axis = {"from": 1, "to": 50, "count": 50}
     cube, address = reported(raft(k_E=axis, E_z=axis) | {"at": {"r": axis}}, tmp_path)

@@ -28,7 +28,7 @@ PLACEHOLDERS = {
     "VARIABLE": "w|w_peak",
     "PERCENTILE": "5|50|95",
     "LIMIT": "w|M",
-    "OUTPUT": "w|slope|M|Q|p|distortion|edge_pulls|averaging",
+    "OUTPUT": "w|slope|M|Q|p|distortion|tilt|differential|contact|edge_pulls|averaging",
     "FIELD": "w|slope|M|Q|p",
     "STATION": "x",
 }

@@ -64,6 +64,7 @@ def test_the_error_estimate_covers_rounding_and_flags_bunched_readings():
     assert solve(bunched, SHAPE(bunched), [105]).status == Status.NOT_CONVERGED
 
 
+@pytest.mark.long
 def test_bands_hold_the_truth_95_times_in_100():
     """With 5 degrees of freedom, the normal quantile in place of Student's would give 89."""
     one, at = np.ones(1), np.array([100, 103.3, 109])

@@ -116,6 +116,7 @@ def test_only_the_part_of_a_load_that_is_on_the_slab_acts():
         assert_allclose(cube[key], [alone[key].item(), 0, 0], rtol=1e-6)
 
 
+@pytest.mark.long
 def test_a_load_flush_with_an_opening_has_the_same_shear_on_either_side():
     opening = [area(0, 0, 2, 1)]
     raft = solved([column(x=[-1.25, 1.25])], cutouts=opening)

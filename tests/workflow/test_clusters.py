@@ -35,6 +35,7 @@ def test_a_dask_cluster_that_loses_a_worker(work, unbroken):
     assert_same_values(work / "results/study", unbroken)
 
 
+@pytest.mark.long
 def test_a_run_says_that_it_waits_for_workers_and_that_the_scheduler_has_gone(work):
     with LocalCluster(n_workers=0, **LOOPBACK) as cluster:
         words = [*COMMAND, "run", "study.yaml", "--scheduler", cluster.scheduler_address]
@@ -46,6 +47,7 @@ def test_a_run_says_that_it_waits_for_workers_and_that_the_scheduler_has_gone(wo
     assert "the same command resumes" in failed
 
 
+@pytest.mark.long
 def test_a_worker_with_another_solver_is_refused(work):
     other = shutil.copytree(ROOT / "pipeline", work / "other")
     with (other / "soilsweep/grounds/halfspace.py").open("a") as file:
@@ -97,6 +99,7 @@ def jobs(inside):
 
 
 @pytest.mark.slurm
+@pytest.mark.long
 def test_slurm_jobs(work, inside, unbroken):
     # Short jobs, so that even this small study is scattered.
     flags = (*TO_CUBE, "--config", "job_seconds=0.3", "--seconds-between-status-checks", "1")

@@ -17,6 +17,7 @@ ODD = 'o\'dd "näme" $(touch pwned) {x}'
 TITLE = '=1+1 <script>alert("$x$")</script>'
 
 
+@pytest.mark.long
 def test_life_of_two_studies(tmp_path):
     out = tmp_path / "rés 'ults' {a}"
     first = raft(k_E=[0.1, 1, 2], E_z=[10, 20]) | {"title": TITLE}

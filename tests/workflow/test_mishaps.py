@@ -47,6 +47,7 @@ def finished_chunks(work):
     return {key: stamps(staging / "cube.zarr")[key] for key in keys}
 
 
+@pytest.mark.long
 def test_sigkill_at_each_stage_then_the_same_command(work, unbroken):
     old, folder = publish_another_cube(work), work / "results/study"
 
@@ -157,6 +158,7 @@ def is_alive(process):
     return False
 
 
+@pytest.mark.long
 def test_without_what_windows_lacks(work, unbroken):
     environment = {"PYTHONPATH": str(ROOT / "tests/support/like_windows")}
     with paused(*RUN, cwd=work, **MID_SOLVE):
@@ -193,6 +195,7 @@ def small_disk(work):
     subprocess.run(["umount", "--lazy", disk], check=True)
 
 
+@pytest.mark.long
 def test_a_full_disk_is_named_and_leaves_the_old_cube_whole(work, small_disk):
     old = publish_another_cube(work, "--out", small_disk)
     environment = mishap("fill disk", work / "struck", target="*/receipts/0.json") | {

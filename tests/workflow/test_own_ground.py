@@ -17,6 +17,7 @@ PAGE = "docs/own-ground.md"
 (SOURCE,) = blocks(PAGE, "python")
 
 
+@pytest.mark.long
 def test_through_snakemake_and_an_edit_outdates_the_cube(tmp_path):
     package, site = tmp_path / "crust", tmp_path / "site"
     package.mkdir()

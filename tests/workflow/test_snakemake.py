@@ -32,6 +32,7 @@ def settlement_in(path):
     return table["value" if "value" in table else "w_peak [mm]"].max()
 
 
+@pytest.mark.long
 def test_a_file_can_be_asked_for_and_nothing_passes_an_old_one_as_new(tmp_path, checkout):
     summary = "results/beam/summary.csv"
     assert "beam: 1 case, all with an answer" in checkout(summary)
@@ -85,6 +86,7 @@ def test_snakemakes_flags(tmp_path, checkout):
     assert soilsweep.open_cube(tmp_path / "elsewhere/other").w_peak == pytest.approx(hetenyi(80)[0])
 
 
+@pytest.mark.long
 def test_as_a_module_a_rule_on_the_summary_follows_the_study(tmp_path):
     on_summary = OWN_RULE.replace("cube.done", "summary.csv")
     (tmp_path / "Snakefile").write_text(f"{MODULE}\n{on_summary}")

@@ -3,6 +3,7 @@
 The ground's surface settles by s plus its response to the contact pressure.
 """
 
+import math
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,6 @@ from functools import reduce
 from typing import ClassVar
 
 import numpy as np
-from scipy.special import poch
 
 from soilsweep.errors import ParameterError
 from soilsweep.geometry import Box, Footprint
@@ -141,7 +141,7 @@ class Mound(Movement):
 
     def settlement(self, x: Array, order: int = 0) -> Array:
         xi = x - self.x
-        falling_factorial = poch(self.power - order + 1, order)
+        falling_factorial = math.prod(self.power - n for n in range(order))
         factor = self.s * falling_factorial * (np.where(xi < 0, -1, 1) / self.reach) ** order
         exponent = np.where(factor == 0, 0, self.power - order)
         return np.asarray(factor * (np.abs(xi) / self.reach) ** exponent)
