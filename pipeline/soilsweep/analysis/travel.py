@@ -73,7 +73,7 @@ class Travel:
 
     @cached_property
     def axes(self) -> list[SearchAxis]:
-        """Return the axes of the design along which a group moves by steps, if they are whole."""
+        """The axes of the design along which a group moves by steps, if they are whole."""
         view, study = self.view, self.view.study
         shifts = [name for group in study.groups.values() for name in group.values()]
         moving = {study.parameters[name].dimension for name in shifts}
@@ -116,9 +116,8 @@ class Travel:
             any_design = self.root or self.criterion != "utilisation"
             holds = np.isfinite(design) if any_design else design <= 1
             greater = np.where(holds[..., 1:], np.maximum(sizes[..., :-1], sizes[..., 1:]), 0)
-            for flat in np.argsort(-greater, axis=None)[
-                : min(_MOST_INTERVALS, (greater > 0).sum())
-            ]:
+            count = min(_MOST_INTERVALS, (greater > 0).sum())
+            for flat in np.argsort(-greater, axis=None)[:count]:
                 *others, step = index = np.unravel_index(flat, greater.shape)
                 rises = sizes[(*others, step + 1)] > sizes[index]
                 own = _places(places, (*others, step + rises))

@@ -135,18 +135,13 @@ def _reaches_structure(study: Study, group: str, end: int) -> bool:
         return True
     low, high = np.array([each.box for each in footprints]).reshape(-1, 2, 2).T  # (axis, load)
     reaches = np.ones(len(footprints), dtype=bool)
-    for along, axis in enumerate("xy"):
-        name = study.groups[group].get(axis)
-        shifts = (
-            0
-            if name is None
-            else study.parameters[name].values - study.values_at(indices, name).item()
-        )
+    for axis, name in study.groups[group].items():
+        along = "xy".index(axis)
+        shifts = np.sort(study.parameters[name].values, axis=None)
+        shifts = shifts - study.values_at(indices, name).item()
         start, stop = structure.outline.extent(along)
-        ordered = np.sort(shifts, axis=None)
-        reaches &= np.searchsorted(ordered, stop - low[along], "right") > np.searchsorted(
-            ordered, start - high[along]
-        )
+        before = np.searchsorted(shifts, start - high[along])
+        reaches &= np.searchsorted(shifts, stop - low[along], "right") > before
     return bool(reaches.any())
 
 
