@@ -29,8 +29,8 @@ class Fields(NamedTuple):
     weights: Array  # (case, shape)
     shapes: dict[str, Array]  # (shape, point)
 
-    def __call__(self, name: str, cases: slice = slice(None)) -> Array:
-        return self.weights[cases] @ self.shapes[name]
+    def __call__(self, name: str) -> Array:
+        return self.weights @ self.shapes[name]
 
     def at(self, points: slice) -> "Fields":
         return Fields(self.weights, {name: each[:, points] for name, each in self.shapes.items()})
@@ -100,22 +100,6 @@ def _point_values(
             shapes[name][:, near] = ratio * shapes[name][:, stops[number] : stops[number + 1]]
         found.append(Fields(np.hstack([state.splines[0], of_loads]), shapes).at(slice(stops[0])))
     return found
-
-
-def principal_moments(fields: dict[str, Array]) -> tuple[Array, Array]:
-    """Return the greatest and the least moment in any direction, from Mohr's circle."""
-    M_x, M_y, M_xy = (fields[name] for name in MOMENTS)
-    centre = 0.5 * (M_x + M_y)
-    radius = sum_of_squares(M_x - centre, M_xy)
-    np.sqrt(radius, out=radius)
-    return centre + radius, np.subtract(centre, radius, out=centre)
-
-
-def sum_of_squares(a: Array, b: Array) -> Array:
-    """Return a² + b², with one temporary array."""
-    total = np.square(a)
-    total += np.square(b)
-    return total
 
 
 def _shapes(state: State, u: Array, points: Points, shears: bool) -> dict[str, Array]:

@@ -8,14 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from soilsweep.models.raft.fields import (
-    MOMENTS,
-    SHEARS,
-    Fields,
-    fields_of,
-    principal_moments,
-    sum_of_squares,
-)
+from soilsweep.models.raft.fields import MOMENTS, SHEARS, Fields, fields_of
 from soilsweep.models.raft.greenfield import deflection_ratio
 from soilsweep.models.raft.local_ground import local_pressure
 from soilsweep.models.raft.samples import Sampling
@@ -174,16 +167,24 @@ class Search:
         """Yield cases with their fields and magnitudes."""
         plan = self.sampling.mesh.plan
         thickness = plan.at(plan.thickness, samples.points.real, samples.points.imag)
-        for rows in batches(len(fields.weights), _VALUES_AT_ONCE // len(samples.points)):
-            values = {name: fields(name, rows) for name in fields.shapes}
+        count = max(1, min(len(fields.weights), _VALUES_AT_ONCE // len(samples.points)))
+        # Each batch overwrites the last, since new memory would cost as much as the arithmetic.
+        names = [*fields.shapes, "slope squared", "M_1", "M_2", "Q squared", "spare"]
+        memory = np.empty((len(names), count, len(samples.points)))
+        for rows in batches(len(fields.weights), count):
+            weights = fields.weights[rows]
+            values = dict(zip(names, memory[:, : len(weights)], strict=True))
+            for name, shapes in fields.shapes.items():
+                np.matmul(weights, shapes, out=values[name])
             values["slope_x"] -= self.plane[rows, 1:2]
             values["slope_y"] -= self.plane[rows, 2:]
-            values["slope squared"] = sum_of_squares(values["slope_x"], values["slope_y"])
-            values["M_1"], values["M_2"] = M_1, M_2 = principal_moments(values)
+            _add_squares(values, "slope_x", "slope_y", "slope squared")
+            _add_principal_moments(values)
             if ("M over t squared", 1) in self._sought_twice:
-                values["M over t squared"] = np.maximum(M_1, -M_2) / thickness**2
+                moment = np.maximum(values["M_1"], -values["M_2"])
+                values["M over t squared"] = moment / thickness**2
             if "Q_x" in values:
-                values["Q squared"] = sum_of_squares(values["Q_x"], values["Q_y"])
+                _add_squares(values, "Q_x", "Q_y", "Q squared")
             yield rows, values
 
     def _fields_at(self, samples: Samples, states: list[State], shears: bool) -> list[Fields]:
@@ -194,6 +195,22 @@ class Search:
             for name in fields.shapes.keys() & {*MOMENTS, *SHEARS}:
                 fields.shapes[name][:, near] = 0
         return found
+
+
+def _add_squares(values: dict[str, Array], first: str, second: str, total: str) -> None:
+    np.square(values[first], out=values[total])
+    values[total] += np.square(values[second], out=values["spare"])
+
+
+def _add_principal_moments(values: dict[str, Array]) -> None:
+    """Fill in M_1 and M_2, from Mohr's circle."""
+    centre = np.add(values["M_x"], values["M_y"], out=values["M_2"])
+    centre *= 0.5
+    radius = np.subtract(values["M_x"], centre, out=values["M_1"])
+    _add_squares(values, "M_1", "M_xy", "M_1")
+    radius = np.sqrt(radius, out=values["spare"])
+    np.add(centre, radius, out=values["M_1"])
+    np.subtract(centre, radius, out=values["M_2"])
 
 
 def _largest(weights: NDArray[np.float32], shapes: Array) -> Array:
