@@ -166,7 +166,10 @@ def _solve_on(mesh: Mesh, cases: Cases, previous: State | None) -> State:
 
 def _needs(fine: State, coarse: State) -> tuple[bool, bool]:
     """Return whether the plate's mesh and the pressure's are too coarse, by changing each alone."""
-    mixed = _solve_on(fine.interaction.mesh.refined(0, -1), fine.cases, coarse)
+    try:
+        mixed = _solve_on(fine.interaction.mesh.refined(0, -1), fine.cases, coarse)
+    except np.linalg.LinAlgError:
+        return True, True
     if mixed.status[0] != Status.OK:
         return True, True
     plate, pressure = (
