@@ -59,7 +59,7 @@ def design_chart(
     else:
         _crossings(axes, axis, table, probability, over)
         if finding := _finding(axis, table, probability, over):
-            finding += "".join(f" But {each}." for each in missed[:1])
+            finding += "".join(f". But {each}" for each in missed[:1])
             figure.set_label(f"{figure.get_label()}\n{finding}")  # the report opens with it
     style.legend(figure)
     return figure
