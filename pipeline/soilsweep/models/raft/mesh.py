@@ -100,9 +100,8 @@ class Mesh:
         """The most that a band is wide."""
         scale = min(self.scales.thickness, self.length)
         if self.scales.line_forces and not self.plan.has_reentrant_corner:
-            scale = min(
-                scale, 1.5 * OUTER_SQUARE
-            )  # or it would spread a corner's force beyond that
+            # A wider band would spread a corner's force beyond its square.
+            scale = min(scale, 1.5 * OUTER_SQUARE)
         return float(0.3 * scale * self.fineness**0.5)
 
     @property

@@ -11,7 +11,7 @@ from soilsweep.models.raft.cases import Cases
 from soilsweep.models.raft.interaction import Interaction
 from soilsweep.numerics.contact import Contact, ContactProblem, SaddlePoint
 from soilsweep.numerics.reduced_basis import LowRank, solve_reduced
-from soilsweep.numerics.rows import Index
+from soilsweep.numerics.rows import Index, distinct_rows
 from soilsweep.numerics.sampled_maximum import Points
 from soilsweep.numerics.splines import tensor_values
 from soilsweep.parameters import Array
@@ -128,12 +128,11 @@ def _solve_linear(interaction: Interaction, cases: Cases) -> tuple[LowRank, Arra
         if converged.all():
             return reduced, motion
     b, t = interaction.right_sides(cases)
-    stiffnesses = np.column_stack([cases.D, cases.transform, cases.support_flexibility])
-    matrix_of = np.unique(stiffnesses, axis=0, return_inverse=True)[1].ravel()
+    first, matrix_of = distinct_rows(cases.D[:, None], cases.transform, cases.support_flexibility)
     forces, motion = np.empty((len(cases), len(interaction.E))), np.empty((len(cases), 3))
-    for number in range(matrix_of.max() + 1):
+    for number, case in enumerate(first):
         alike = np.flatnonzero(matrix_of == number)  # they differ only in their loads
-        equations = SaddlePoint(interaction.matrix(cases, alike[0]), interaction.E)
+        equations = SaddlePoint(interaction.matrix(cases, case), interaction.E)
         f, theta = equations.solve((b.weights[alike] @ b.rows).T, t[alike].T)
         forces[alike], motion[alike] = f.T, theta.T
     return LowRank(np.eye(len(cases)), forces), motion

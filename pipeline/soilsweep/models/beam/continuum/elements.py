@@ -107,7 +107,7 @@ class GalerkinSolution(BeamSolution):
         layout, tolerance = self.layout, self.layout.position_tolerance
         *state, reaction = super().at_stations(x)
         # Where two elements meet on the ground, their mean is closer than either.
-        interior = layout.on_ground(x - 3 * tolerance) & layout.on_ground(x + 3 * tolerance)
+        interior = layout.inside_ground(x)
         for step in self.problem.roughness.step_x.T[..., None]:
             interior &= ~(np.abs(x - step) <= tolerance)
         reaction = np.where(interior, (self.reaction_at(x, left=True) + reaction) / 2, reaction)
