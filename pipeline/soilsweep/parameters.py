@@ -71,6 +71,7 @@ class Choice:
     meaning: str
     sweepable: bool = True
     exact: str | None = None  # a study that leaves the key out is told how far this option differs
+    implicit: bool = False  # leaving the key out is not the same as giving its default
 
 
 @dataclass(frozen=True)
@@ -150,6 +151,14 @@ class Output:
     limit: str | None = None  # the key of `limits:` that bounds its peak: w, distortion, M, Q or p
     downward: bool = False  # drawn with positive values down
     per: str | None = None  # the `noun` of a list of the model, along which its last axis runs
+
+
+@dataclass(frozen=True)
+class Caveat:
+    """An assumption that is printed with the verdict, since it could turn it."""
+
+    text: str
+    limits: tuple[str, ...] = ()  # the keys whose verdict it concerns; by default all
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

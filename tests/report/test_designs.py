@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from soilsweep.analysis.travel import travel_warnings
 
 import soilsweep
 from soilsweep.analysis.summary import write_summary
-from soilsweep.analysis.travel import travel_warnings
 from soilsweep.analysis.view import View
 from soilsweep.errors import SoilsweepWarning
 from soilsweep.report import figures, profiles

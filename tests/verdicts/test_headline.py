@@ -5,9 +5,9 @@ import subprocess
 import sys
 
 import pytest
+from soilsweep.analysis.travel import travel_warnings
 
 import soilsweep
-from soilsweep.analysis.travel import travel_warnings
 from soilsweep.analysis.view import View
 from soilsweep.report.answer import answer, flagged
 from soilsweep.report.findings import Findings

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
-from soilsweep.errors import UserError
+from soilsweep.errors import UserError, warn
 from soilsweep.models import MODELS, model_class
 from soilsweep.models.base import Model
 from soilsweep.study.describe import shown_unit
@@ -46,7 +46,7 @@ class Contents:
     def __init__(self, cube: xr.Dataset, limits: At) -> None:
         self.cube, self.limits = cube, limits
         judgements = {}
-        if limits:
+        if self.is_judged_anew:
             from soilsweep.analysis import limit_override
 
             self.cube = limit_override.without_overridden_axes(self.cube, self.study)
@@ -56,6 +56,29 @@ class Contents:
         self.within_case = self.stations + self.items
         self.variables = {str(name): data.variable for name, data in self.cube.data_vars.items()}
         self.variables |= judgements
+
+    @cached_property
+    def is_judged_anew(self) -> bool:
+        """Whether there are new limits, or old verdicts that saw only a group's steps."""
+        if self.limits or not self._is_of_old_format:
+            return bool(self.limits)
+        return "groups" in json.loads(self.cube.attrs["study"]) and self.study.has_demands
+
+    def warn_if_tension_was_unchecked(self) -> None:
+        """The old formats wrote `tension: true` into a study that had left it out."""
+        if not (self._is_of_old_format and "p_min" in self.cube):
+            return
+        model = json.loads(self.cube.attrs["study"])["model"]
+        is_finite = model["type"] == "raft" or model.get("length") != "inf"
+        if model.get("tension") is True and is_finite and self.cube["p_min"].min() < 0:
+            warn(
+                "this cube is of an old format, and passes cases that only a pull of the ground "
+                "holds. Unless its study says tension: true, run that study's file again"
+            )
+
+    @property
+    def _is_of_old_format(self) -> bool:
+        return bool(self.cube.attrs.get("format_version", 3) < 3 and "study" in self.cube.attrs)
 
     @cached_property
     def study(self) -> "Study":

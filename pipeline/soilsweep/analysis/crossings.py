@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from soilsweep.analysis.batch import Batch
-from soilsweep.analysis.designs import by_design, case_places, governing_case, in_case
+from soilsweep.analysis.designs import by_design, case_places, in_case
 from soilsweep.analysis.search_axis import Index, SearchAxis
 from soilsweep.errors import UserError
 from soilsweep.parameters import Array
+from soilsweep.study.verdict.rule import governing_case, passing
 from soilsweep.sweep.memory import Progress
 
 _ACCURACY = 1e-7  # of the value, as a fraction of the axis's shortest step
@@ -54,7 +55,7 @@ class Crossings:
         self.answered = ~np.isnan(self.utilisation).all(axis=1)
         if axis.is_continuous:
             self._subdivide()
-        self.passing = self.utilisation <= 1
+        self.passing = passing(self.utilisation)
         self.line, self.step = np.nonzero(self.passing[:, :-1] != self.passing[:, 1:])
         self.rising = ~self.passing[self.line, self.step]
         self._failing = self.step + ~self.rising
@@ -74,7 +75,7 @@ class Crossings:
             moved = root != self.value[wanted]
             wanted, root = wanted[moved], root[moved]
             others = self._other_cases(root, self.line[wanted], self.case[wanted])
-            holds = (others <= 1).all(axis=1)
+            holds = passing(others).all(axis=1)
             self.value[wanted[holds]] = root[holds]
             wanted = wanted[~holds]
             self.beyond[wanted], self.case[wanted] = root[~holds], governing_case(others[~holds])
@@ -107,7 +108,7 @@ class Crossings:
     def _judge(self, value: Array, line: Index, first: Index) -> tuple[Array, Index]:
         """Return the utilisation and the case that decide some designs, trying `first` first."""
         own = self._solve(value, line, first)["utilisation"]
-        holds = own <= 1
+        holds = passing(own)
         utilisation = np.zeros((len(value), self.cases))
         utilisation[holds] = self._other_cases(value[holds], line[holds], first[holds])
         utilisation[np.arange(len(value)), first] = own
@@ -117,7 +118,7 @@ class Crossings:
     def _subdivide(self) -> None:
         """Solve between the values of a short axis, where a failure could hide between passes."""
         parts = 1 + added_steps(len(self.steps)) // (len(self.steps) - 1)
-        lines = np.flatnonzero((self.utilisation <= 1).any(axis=1))
+        lines = np.flatnonzero(passing(self.utilisation).any(axis=1))
         if parts == 1 or not lines.size:
             return
         spaced = np.geomspace if self.steps[0] > 0 else np.linspace
@@ -161,5 +162,5 @@ class Crossings:
         if (~found.success & ~on_limit & ~unanswered).any():
             raise UserError("the solver no longer agrees with this cube; run the study again")
         end = np.where(left_passes, beyond, value)
-        passing, failing = np.where(left_passes, left, right), np.where(left_passes, right, left)
-        return np.where(found.success, passing, end), np.where(found.success, failing, end)
+        within, past = np.where(left_passes, left, right), np.where(left_passes, right, left)
+        return np.where(found.success, within, end), np.where(found.success, past, end)

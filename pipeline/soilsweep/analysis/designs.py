@@ -1,7 +1,6 @@
 """Designs. A design is the cases that differ only along the dimensions `over`, judged as one."""
 
 import contextlib
-import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,25 +13,19 @@ from soilsweep.analysis.tables import rows_at
 from soilsweep.analysis.view import View
 from soilsweep.analysis.worst import listed
 from soilsweep.errors import UserError, warn
-from soilsweep.parameters import Array
+from soilsweep.study.verdict.rule import design_utilisation
 
 
 def dimensions_over(view: View, names: str | Sequence[str]) -> tuple[str, ...]:
     """Return the dimensions that a user has named, in the cube's order.
 
-    Warn if the study has combinations or moving groups that are left out, or if a group's steps
-    miss its worst position.
+    Warn if the study has combinations or moving groups that are left out.
     """
     named = {view.dimension(name) for name in listed(names)}
     for name in named.intersection(view.within_case):
         raise UserError(f"limits already bound the whole structure; leave {name} out of --over")
     over = tuple(name for name in view.cases if name in named)
     with contextlib.suppress(UserError):  # the package of its ground may be missing
-        if named and "groups" in json.loads(view.cube.attrs.get("study", "{}")):
-            from soilsweep.analysis.travel import travel_warnings  # it imports the solvers
-
-            for warning in travel_warnings(view, over):
-                warn(warning)
         if alone := [n for n in view.envelope if n not in named and view.frame.sizes[n] > 1]:
             whole = [name for name in view.cases if name in named or name in alone]
             warn(
@@ -47,24 +40,9 @@ def by_design(values: NDArray[Any], over: Sequence[str]) -> NDArray[Any]:
     return values.reshape(*values.shape[: values.ndim - len(over)], -1)
 
 
-def governing_case(utilisation: Array) -> NDArray[np.intp]:
-    """Return the case that decides each design, along the last axis.
-
-    That is the worst failure, or else a case without an answer, or else the nearest to failing.
-    """
-    just_failing = np.nextafter(1, 2)
-    rank = np.where(utilisation > 1, 2 * utilisation, utilisation)
-    return np.asarray(np.where(np.isnan(rank), just_failing, rank).argmax(axis=-1))
-
-
 def in_case(values: NDArray[Any], case: NDArray[np.intp]) -> NDArray[Any]:
     """Return each design's value in one of its cases."""
     return np.take_along_axis(values, case[..., None], axis=-1)[..., 0]
-
-
-def design_utilisation(utilisation: Array) -> Array:
-    """Return the utilisation of the governing case: NaN if none fails and any lacks an answer."""
-    return in_case(utilisation, governing_case(utilisation))
 
 
 def worst_of(view: View, data: xr.DataArray, over: Sequence[str]) -> xr.DataArray:

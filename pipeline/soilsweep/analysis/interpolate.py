@@ -1,7 +1,7 @@
 """Reading positions of a cube, between its values too."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,13 +16,20 @@ from soilsweep.status import Status
 _EXTREME = re.compile(r"(.+)_(?:min|max|peak|peak_\w)")
 
 
-def read_positions(data: xr.Dataset, selected: Mapping[str, NDArray[np.float64]]) -> xr.Dataset:
-    """Read positions along each dimension, and interpolate the fractional ones linearly."""
+def read_positions(
+    data: xr.Dataset,
+    selected: Mapping[str, NDArray[np.float64]],
+    completed: Callable[[xr.Dataset], xr.Dataset] = lambda same: same,
+) -> xr.Dataset:
+    """Read positions along each dimension, and interpolate the fractional ones linearly.
+
+    `completed` may add variables to the cube's own cases before that.
+    """
     needed = {
         name: np.unique([np.floor(p), np.ceil(p)]).astype(int) for name, p in selected.items()
     }
     runs = {n: slice(i[0], i[-1] + 1) if i[-1] - i[0] < len(i) else i for n, i in needed.items()}
-    data = data.isel(runs).load()
+    data = completed(data.isel(runs).load())
     for name, wanted in selected.items():
         low, high = (np.searchsorted(needed[name], side(wanted)) for side in (np.floor, np.ceil))
         if (low != high).any():

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from soilsweep.analysis.batch import Batch
 from soilsweep.analysis.contents import At
-from soilsweep.analysis.designs import by_design, design_utilisation, dimensions_over
+from soilsweep.analysis.designs import by_design, dimensions_over
 from soilsweep.analysis.extremes import Found, Search
 from soilsweep.analysis.tables import join_columns, rows_at
 from soilsweep.analysis.view import CubeLike, View
+from soilsweep.study.verdict.rule import design_utilisation, failing, passing
 from soilsweep.sweep.workers import Workers
 
 
@@ -102,9 +103,7 @@ def _verdicts(
     for search in searches:
         cases = np.where(counted, by_design(batch.values(search.name, order), over), 0)
         utilisation = design_utilisation(cases)[counted.any(axis=-1)]
-        counts.append(
-            [np.sum(utilisation <= 1), np.sum(utilisation > 1), np.isnan(utilisation).sum()]
-        )
+        counts.append([test(utilisation).sum() for test in (passing, failing, np.isnan)])
     return np.array(counts), [search.within(batch) for search in searches]
 
 

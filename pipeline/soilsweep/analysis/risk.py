@@ -16,9 +16,7 @@ from numpy.typing import NDArray
 from soilsweep.analysis.batch import Batch
 from soilsweep.analysis.contents import At
 from soilsweep.analysis.designs import (
-    design_utilisation,
     dimensions_over,
-    governing_case,
     governing_columns,
     in_case,
 )
@@ -29,7 +27,9 @@ from soilsweep.analysis.tables import column_name, join_columns, table_of
 from soilsweep.analysis.view import CubeLike, View
 from soilsweep.errors import UserError, warn
 from soilsweep.parameters import Array, Mask
-from soilsweep.status import COLLAPSES, Status
+from soilsweep.status import COLLAPSES, Status, first_failure
+from soilsweep.study.verdict.rule import DEMAND_CAUSE, design_utilisation, governing_case
+from soilsweep.study.verdict.rule import passing as passes
 from soilsweep.sweep.workers import Workers
 
 PERCENTILES = (5.0, 50.0, 95.0)
@@ -138,7 +138,7 @@ def risk_tables(
     view = view.at_extreme_side(names, 0)
     of_draws = partial(_of_draws, view, names, utilisations, over)
     table = partial(_table, view, names, utilisations, percentiles, over)
-    yield from map_designs(view, [*names, *utilisations], over, of_draws, table)
+    yield from map_designs(view, [*names, *utilisations, DEMAND_CAUSE], over, of_draws, table)
 
 
 def require_sampled(view: View, over: Sequence[str]) -> None:
@@ -162,9 +162,13 @@ def _of_draws(
         values = batch.sizes_of(name, [*others, *view.within_case_of(name), "sample", *over])
         return values.reshape(*shape, -1)
 
-    status = cases("status").astype(np.int8)
+    status = first_failure(
+        *(cases(name) for name in ("status", DEMAND_CAUSE) if name in batch.data)
+    )
     status = in_case(status, (2 * np.isin(status, COLLAPSES) + (status != Status.OK)).argmax(-1))
-    found: Draws = {f"passes {name}": design_utilisation(cases(name)) <= 1 for name in utilisations}
+    found: Draws = {
+        f"passes {name}": passes(design_utilisation(cases(name))) for name in utilisations
+    }
     if over and utilisations:
         found["governing case"] = governing_case(cases("utilisation"))
     draws = {key: values[..., None] for key, values in (found | {"worst status": status}).items()}

@@ -12,7 +12,7 @@ from soilsweep.analysis.tables import column_name
 from soilsweep.analysis.view import View
 from soilsweep.errors import UserError
 from soilsweep.parameters import Array
-from soilsweep.study.evaluate import Block
+from soilsweep.study.solving import Block
 from soilsweep.study.study import Study
 from soilsweep.sweep.memory import Progress, solve_blocks
 

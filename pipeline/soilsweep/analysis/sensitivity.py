@@ -16,6 +16,7 @@ from soilsweep.analysis.worst import governing
 from soilsweep.errors import UserError, warn
 from soilsweep.parameters import Array
 from soilsweep.study.correlation import LEAST_PROBABILITY, Correlation
+from soilsweep.study.verdict.rule import cause_of
 
 _RESAMPLES = 200
 _BASE_POINTS = 4096
@@ -220,12 +221,14 @@ def _sampled_indices(view: View, name: str, base_points: int) -> pd.DataFrame:
             for station in view.stations
             if view.is_field(name)
         }
-        solved = solve_blocks(study.with_cases(columns).without_profiles(places))
+        cases = study.with_cases(columns).without_profiles(places)
+        is_judged = name.startswith(("utilisation", "verdict", "demand_"))
+        solved = solve_blocks(cases if is_judged else cases.without_limits())
         values = solved[name].reshape(len(points), -1)[:, item]
         if name.endswith("_peak"):
             values = np.abs(values)
         side = worse_side(view, name, values)
-        return with_collapses(values, solved["status"], side)
+        return with_collapses(values, cause_of(solved), side)
 
     count = 2 ** math.ceil(math.log2(max(64, min(view.frame.sizes["sample"], base_points))))
     seed = study.resolved["sample"]["seed"]

@@ -11,14 +11,14 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from soilsweep.analysis.batch import Batch
-from soilsweep.analysis.designs import by_design, governing_case, governing_columns, in_case
+from soilsweep.analysis.designs import by_design, governing_columns, in_case
 from soilsweep.analysis.export import arrow_table, write_tables
 from soilsweep.analysis.tables import broadcast, column_name, join_columns, table_of
 from soilsweep.analysis.view import View
 from soilsweep.models.notes import Note
 from soilsweep.parameters import Array, Mask
 from soilsweep.status import REASONS, Status
-from soilsweep.study.limits import Verdict, verdict_of
+from soilsweep.study.verdict.rule import DEMAND_CAUSE, Verdict, cause_of, governing_case, verdict_of
 from soilsweep.sweep.workers import Workers
 
 ALL_ROWS = 100_000  # past this, the CSV keeps the governing cases and a Parquet file has all
@@ -77,13 +77,12 @@ def _rows(view: View, data: xr.Dataset, names: list[str]) -> pd.DataFrame:
     for note, applies in noted(view, data).items():
         combination += len(texts) * applies.ravel()
         texts += [f"{text}; {note.text}".removeprefix("; ") for text in texts]
-    reasons = np.array([REASONS[status] for status in Status], dtype=object)
-    status = data["status"].values.ravel()
-    notes = np.where(
-        status == Status.OK, np.array(texts, dtype=object)[combination], reasons[status]
-    )
+    reasons = np.array([REASONS.get(code) for code in range(max(REASONS) + 1)], dtype=object)
+    cause = cause_of(data).ravel()
+    notes = np.where(cause == Status.OK, np.array(texts, dtype=object)[combination], reasons[cause])
     of_items = view.along_items(view.items)
-    table = table_of(data, [name for name in names if name not in of_items], view.cases)
+    left_out = (*of_items, "cause", DEMAND_CAUSE)  # the note words the causes
+    table = table_of(data, [name for name in names if name not in left_out], view.cases)
     for name in of_items:
         table = table.assign(**_extreme_items(view, data[name]))
     if view.envelope and "utilisation" in names:
@@ -136,8 +135,8 @@ def _extreme_items(view: View, data: xr.DataArray) -> dict[str, NDArray[Any]]:
 def _governing_rows(table: pd.DataFrame, ranked: list[str]) -> pd.DataFrame:
     table = table.reset_index(drop=True)
     rows = [_largest(table[name].to_numpy()) for name in sorted(ranked, key=len)]
-    unanswered = table.loc[table["status"] != "ok", ["status"]]
-    rows.append(unanswered.groupby("status").head(_GOVERNING).index.to_numpy())
+    unanswered = table.loc[table["note"].isin(REASONS.values()), ["note"]]
+    rows.append(unanswered.groupby("note").head(_GOVERNING).index.to_numpy())
     return table.loc[pd.unique(np.concatenate(rows))]
 
 

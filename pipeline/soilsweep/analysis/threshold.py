@@ -1,6 +1,6 @@
 """The value of one parameter at which a limit is reached."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,9 +17,8 @@ from soilsweep.analysis.pass_probability import (
 )
 from soilsweep.analysis.search_axis import Index, SearchAxis
 from soilsweep.analysis.tables import join_columns, rows_at
-from soilsweep.analysis.travel import Travel
 from soilsweep.analysis.view import CubeLike, View
-from soilsweep.errors import UserError, warn
+from soilsweep.errors import UserError
 
 PROGRESS: dict[str, Any] = {
     "bar_format": "threshold: {n:,} new cases solved in {elapsed}",
@@ -115,9 +114,8 @@ def threshold_tables(
     parameter: str,
     probability: float | None = None,
     over: Sequence[str] = (),
-    on_missed: Callable[[str], object] = warn,
 ) -> Iterator[pd.DataFrame]:
-    """Yield the table in parts. `on_missed` is told if an answer fails between a group's steps."""
+    """Yield the table in parts."""
     view.require_limits()
     axis = SearchAxis.of(view, parameter)
     if axis.dimension in over:
@@ -130,24 +128,7 @@ def threshold_tables(
         with tqdm(**PROGRESS) as progress:
             found = Crossings(axis, batch, over, progress.update)
             table = _table(found) if probability is None else _probability_table(found, probability)
-        for warning in _missed_at_roots(found)[:1] if over and probability is None else ():
-            on_missed(warning)
         yield table
-
-
-def _missed_at_roots(found: Crossings) -> list[str]:
-    """Look between a group's steps in the designs of the first and the last crossing."""
-    axis, warnings = found.axis, []
-    for crossing in sorted({0, len(found.line) - 1}) if found.line.size else ():
-        value, line = found.value[crossing], found.line[crossing]
-        # The nearest step that passes shows where to look.
-        passing = np.flatnonzero((axis.steps - value) * (1 if found.rising[crossing] else -1) >= 0)
-        step = passing[np.abs(axis.steps[passing] - value).argmin()]
-        places = {name: place[[line]] for name, place in found.places.items()}
-        design = found.view.narrowed(places | {axis.dimension: [step]})
-        root = {name: each[0] for name, each in axis.parameters_at(np.array([value])).items()}
-        warnings += Travel(design, found.over, root=root).warnings()
-    return warnings
 
 
 def _require_probability(view: View, probability: float, over: Sequence[str]) -> None:

@@ -5,9 +5,9 @@ import math
 import os
 import pickle
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import xarray as xr
@@ -26,9 +26,6 @@ from soilsweep.errors import UserError
 from soilsweep.status import Status
 from soilsweep.study.source import unknown
 from soilsweep.sweep.workers import Workers
-
-if TYPE_CHECKING:
-    pass
 
 CubeLike = str | os.PathLike[str] | xr.Dataset
 Result = TypeVar("Result")
@@ -134,6 +131,7 @@ class View(Contents):
 
     def require_limits(self) -> None:
         self.require("utilisation")
+        self.warn_if_tension_was_unchecked()
         for name in self.at_within_case:
             raise UserError(f"limits bound the peaks of the whole structure; leave out --at {name}")
 
@@ -226,30 +224,24 @@ class View(Contents):
 
     def _read(self, names: Sequence[str], region: Region) -> Batch:
         names = self._needed(names)
-        stored, new_verdict = list(names), False
-        # Verdicts must follow any new limits, and any interpolated peaks.
-        if (self.limits or self.interpolated) and "study" in self.cube.attrs:
-            from soilsweep.analysis import limit_override
-
-            peaks = limit_override.bounded_peaks(self.study)
-            has_peaks = set(peaks) <= set(self.variables)
-            if self.limits and not has_peaks and any(map(limit_override.is_judgement, names)):
-                absent = ", ".join(sorted(set(peaks) - set(self.variables)))
-                raise UserError(f"this cube has no {absent} to compare with a limit; run it again")
-            new_verdict = has_peaks and any(map(limit_override.is_judgement, names))
-            if new_verdict:
-                stored = [name for name in names if not limit_override.is_judgement(name)] + peaks
+        sources = self._judged_from(names)
+        stored = [name for name in names if not (sources and name in self._judgements)] + sources
         if self.interpolated:
             stored += related_extremes(stored, self.variables)
         runs = {name: part for name, part in region.items() if name not in self.selected}
         selected = {name: at[region.get(name, slice(None))] for name, at in self.selected.items()}
         unwanted = self.cube.data_vars.keys() - set(stored)
-        data = read_positions(self.cube.drop_vars(unwanted).isel(runs), selected)
+        unread = self.cube.drop_vars(unwanted).isel(runs)
+        data = read_positions(
+            unread, selected, self._with_demands if sources else lambda same: same
+        )
         for name in self.model.indicators if self.interpolated else ():
             if name in data:  # it holds between two cases if it holds for either
                 data[name] = data[name].copy(data=np.ceil(data[name].values))
-        if new_verdict:
-            data = limit_override.judged(data, self.study)
+        if sources:
+            from soilsweep.analysis.limit_override import judged
+
+            data = judged(data, self.study)
         for field in self.sides.keys() & set(names):
             from soilsweep.analysis.jumps import extreme_side
 
@@ -260,7 +252,45 @@ class View(Contents):
             else (xr.DataArray(True), xr.DataArray(False))
         )
         ruled_out = false.all([name for name in false.dims if name in self.within_case])
-        return Batch(region, data, true, (data["status"] != Status.OK) & ~ruled_out)
+        missing = data["status"] != Status.OK
+        for name in (name for name in names if name.startswith("utilisation")):
+            missing = missing | data[name].isnull()
+        return Batch(region, data, true, missing & ~ruled_out)
+
+    @property
+    def _judgements(self) -> Collection[str]:
+        """The variables that must follow new limits or interpolated peaks, or that are outdated."""
+        if not (self.is_judged_anew or self.interpolated) or "study" not in self.cube.attrs:
+            return ()
+        from soilsweep.analysis.limit_override import judgements
+
+        return judgements(self.study).keys()
+
+    def _judged_from(self, names: Sequence[str]) -> list[str]:
+        """Return the stored variables from which some of these are made anew; none if none is."""
+        if not any(name in self._judgements for name in names):
+            return []
+        from soilsweep.study.variables import demand_variables
+        from soilsweep.study.verdict.demands import demands_from
+        from soilsweep.study.verdict.rule import bounded_peaks
+
+        demands = [variable.name for variable in demand_variables(self.study)]
+        if demands and all(name in self.cube for name in demands):
+            return demands
+        needed = demands_from(self.study) if demands else bounded_peaks(self.study)
+        absent = sorted(set(needed).difference(self.cube.data_vars))
+        if absent and self.limits:
+            raise UserError(
+                f"this cube has no {', '.join(absent)} to compare with a limit; run it again"
+            )
+        return [] if absent else needed
+
+    def _with_demands(self, data: xr.Dataset) -> xr.Dataset:
+        from soilsweep.analysis.limit_override import with_demands
+        from soilsweep.study.verdict.rule import judged_from
+
+        is_complete = all(name in data for name in judged_from(self.study))
+        return data if is_complete else with_demands(self.study, data)
 
     def _select(self, name: str, wanted: Any, interpolate: bool) -> None:
         if name in self.cube.coords and self.cube[name].dims:

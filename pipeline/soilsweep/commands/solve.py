@@ -39,4 +39,4 @@ def run(arguments: argparse.Namespace) -> int:
         solve_each_block(wanted, Blocks.of(study), tally.add, solved, cores)
     print(f"{Path(arguments.study).stem}: {count_text(study.cases, tally.failed)}")
     print(reasons_text(tally.failed) + tally.text(), end="")
-    return 0
+    return int(tally.failed.total() == study.cases)

@@ -1,13 +1,13 @@
 """What a model may ask of a ground."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from soilsweep.geometry import Stratum
-from soilsweep.parameters import Array, Mask, Output, Part
+from soilsweep.parameters import Array, Caveat, Mask, Output, Part
 from soilsweep.status import Statuses, first_failure
 
 SAME_DEPTH = 1e-12  # relative: a load at 0.3 lies on the interface at 0.1 + 0.2
@@ -50,6 +50,10 @@ class Ground(Part):
     def structure_depth(self) -> float:
         """Return how far below the surface the structure of a single case lies."""
         return 0.0
+
+    def caveats(self) -> Iterator[Caveat]:
+        """Yield what a verdict on any of these cases assumes of the ground."""
+        return iter(())
 
     def check_physical(self) -> None:
         """Raise `ParameterError` for a missing key that only a scaled study can do without."""

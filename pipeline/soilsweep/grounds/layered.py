@@ -1,6 +1,6 @@
 """Bonded, transversely isotropic layers over rock or a half-space."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -14,8 +14,8 @@ from soilsweep.grounds.depth import Slice, layers_at_depth
 from soilsweep.grounds.material import Material
 from soilsweep.grounds.propagation import AIR, CACHE_SIZED, ROCK, Flexibility, Soil
 from soilsweep.numerics.cases import tiles, within
-from soilsweep.parameters import Array, Items, Mask, declare, number
-from soilsweep.status import Status, Statuses, first_failure, flag
+from soilsweep.parameters import Array, Caveat, Items, Mask, declare, number
+from soilsweep.status import Cause, Status, Statuses, first_failure, flag
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -83,10 +83,14 @@ class Layered(ElasticGround):
     def status(self) -> Statuses:
         return first_failure(
             *(flag(~layer.admissible, Status.INADMISSIBLE_MATERIAL) for layer in self.layers),
-            flag(
-                self.depth >= sum(self._thicknesses) * (1 - SAME_DEPTH), Status.IMPOSSIBLE_GEOMETRY
-            ),
+            flag(self.depth >= sum(self._thicknesses) * (1 - SAME_DEPTH), Cause.IN_ROCK),
         )
+
+    def caveats(self) -> Iterator[Caveat]:
+        if self._on_rock:
+            yield Caveat(
+                "Rigid rock lies below the last layer: if its soil goes on, leave out its thickness"
+            )
 
     def bears_infinite_load(self) -> Mask:
         return np.asarray(self._on_rock)

@@ -1,7 +1,7 @@
 """What every model provides, and the one way to solve it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
@@ -12,7 +12,7 @@ from soilsweep.geometry import Footprint, Structure
 from soilsweep.grounds.base import Ground
 from soilsweep.models.notes import SINGULAR, Note
 from soilsweep.numerics.cases import net_of
-from soilsweep.parameters import Array, Mask, Number, Output, Part
+from soilsweep.parameters import Array, Caveat, Mask, Number, Output, Part
 from soilsweep.status import Status, Statuses, first_failure, flag
 
 PLACES = {"x": "x", "start": "x", "end": "x", "y": "y"}  # keys of loads, and their axes
@@ -161,6 +161,10 @@ class Model(Action, ABC, Generic[ProblemT]):
         """Yield each part that is legal but most likely a slip in every case, with a warning."""
         return iter(())
 
+    def caveats(self, problem: ProblemT) -> Iterator[Caveat]:
+        """Yield what a verdict on any of these cases assumes of the structure."""
+        return iter(())
+
     @abstractmethod
     def outputs(self, problem: ProblemT) -> tuple[Output, ...]:
         """Declare the results. They may depend on which keys are given, never on their numbers."""
@@ -183,6 +187,26 @@ class Model(Action, ABC, Generic[ProblemT]):
         Blocks divide those axes first, and keep the others together.
         """
         return None
+
+    def bending_length(self, problem: ProblemT) -> Array:
+        """Return about how far a load must move to have other effects; inf if nothing bends."""
+        return np.full((), np.inf)
+
+    def for_demands(self, limits: Collection[str], coarser: float) -> Self:
+        """Return the model for when only what some limits bound is wanted, if that is quicker.
+
+        Its tolerance may then be `coarser` times as wide.
+        """
+        return self
+
+    @classmethod
+    def can_lift(cls, parameter: Callable[[str], Array]) -> Mask:
+        """Return which cases are finite structures that `without_tension` applies to."""
+        return np.zeros((), dtype=bool)
+
+    def without_tension(self) -> Self:
+        """Return the model on ground that cannot pull."""
+        raise NotImplementedError
 
     def rayleigh_quotient(self, problem: ProblemT) -> Array:
         """Return ∫|∇w|² / ∫w² over the whole surface, for a ground that adapts to it.
@@ -207,6 +231,13 @@ class Model(Action, ABC, Generic[ProblemT]):
 def outputs_of(problem: AnyProblem) -> tuple[Output, ...]:
     """Declare everything that `solve_problem` returns."""
     return (*problem.model.outputs(problem), *problem.ground.outputs())
+
+
+def caveats_of(problem: AnyProblem) -> Iterator[Caveat]:
+    """Yield what a verdict assumes."""
+    yield from problem.model.caveats(problem)
+    yield from problem.ground.caveats()
+    yield Caveat("A limit on the contact pressure p is no check of bearing resistance", ("p",))
 
 
 def tolerance_of(problem: AnyProblem) -> float:

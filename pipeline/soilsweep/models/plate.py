@@ -121,6 +121,9 @@ class Plate(SpectralModel):
     def length(self, problem: PlanProblem) -> Array:
         return np.asarray(problem.ground.bending_length(self.rigidity(problem)))
 
+    def bending_length(self, problem: PlanProblem) -> Array:
+        return self.length(problem)
+
     def local_response(self, problem: PlanProblem) -> Array:
         # A ground that is rigid to short waves takes them straight from the load.
         return np.asarray(np.isfinite(problem.ground.cutoff_length()), dtype=float)

@@ -18,6 +18,7 @@ from soilsweep.report.verdict import verdict
 from soilsweep.report.wording import amount_text, case_text, sentence_case
 from soilsweep.status import REASONS, Status
 from soilsweep.study.study import LOWER_LIMITS
+from soilsweep.study.verdict.rule import DEMAND_CAUSE, cause_of
 
 _EXAMPLES = 3
 _BARE_GROUND = {"deflection_ratio": "greenfield_deflection_ratio"}
@@ -33,7 +34,7 @@ def answer(findings: Findings) -> dict[str, Any]:
     found = Headline(view.study).governing(largest, case)
     found["peaks"] = _peaks(findings) + _numbers(view)
     if findings.criterion == "utilisation":
-        return found | verdict(view, case)
+        return found | verdict(view)
     if np.isinf(largest) and view.study.has_fields:
         text = without_finite_peak(view, findings.criterion.removesuffix("_peak"))
         found["from_stations"] = f"{text} No limits are set."
@@ -84,7 +85,7 @@ def flagged(findings: Findings) -> list[dict[str, Any]]:
     examples: dict[str, list[list[int]]] = {}
     sized = {note.text: note.least for note in view.model.notes if note.least}
     utilisations = [name for name in view.variables if name.startswith("utilisation_")]
-    names = [*findings.peaks, *sized.values(), *utilisations]
+    names = [*findings.peaks, *sized.values(), *utilisations, "cause", DEMAND_CAUSE]
     for flags in view.map(partial(_flags, view), names):
         for reason, (count, cases) in flags.items():
             counts[reason] += count
@@ -107,9 +108,8 @@ def flagged(findings: Findings) -> list[dict[str, Any]]:
 
 def _flags(view: View, batch: Batch) -> dict[str, tuple[int, list[list[int]]]]:
     """Return how many of a batch's cases each reason applies to, and where the first ones are."""
-    status = batch.data["status"].values
-    codes = np.unique(status[status != Status.OK])
-    masks = {REASONS[Status(code)]: status == code for code in codes}
+    cause = cause_of(batch.data)
+    masks = {REASONS[code]: cause == code for code in np.unique(cause[cause != Status.OK])}
     masks |= {note.text: mask for note, mask in noted(view, batch.data).items()}
     corner = np.array([batch.region[name].start for name in view.cases], dtype=int)
     return {

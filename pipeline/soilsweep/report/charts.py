@@ -20,6 +20,7 @@ from soilsweep.report import drawing, style
 from soilsweep.report.subsample import is_continuous, varying
 from soilsweep.report.wording import amount_text, axis_label, held_text, over_text, step_text
 from soilsweep.study.describe import shown_unit
+from soilsweep.study.verdict.rule import passing
 
 _MOST_LINES = 12
 _WITHOUT_CROSSING = {"always passes": "^", "never passes": "v", "no answer": "x"}
@@ -44,23 +45,19 @@ def design_chart(
             f"a design chart shows one other parameter, and {_MOST_LINES} values of a second, "
             f"but {', '.join(others)} vary. Narrow them with --at, or cover them with --over"
         )
-    missed: list[str] = []
-    tables = threshold_tables(view, parameter, probability, over, missed.append)
-    table = pd.concat(list(tables), ignore_index=True)
+    table = pd.concat(list(threshold_tables(view, parameter, probability, over)), ignore_index=True)
     held = held_text(view.frame, view.cases, *free, *others)
     title = (
         f"{axis.name} at which a limit is reached"
         if probability is None
         else f"{axis.name} at which {100 * probability:.4g}% of the draws pass"
     )
-    caveat = "; not safe between the steps of the group" if missed else ""
-    figure, (axes,) = style.panels(1, title + over_text(over) + caveat, held)
+    figure, (axes,) = style.panels(1, title + over_text(over), held)
     if others:
         _curves(axes, view, table, axis.name, *others)
     else:
         _crossings(axes, axis, table, probability, over)
         if finding := _finding(axis, table, probability, over):
-            finding += "".join(f". But {each}" for each in missed[:1])
             figure.set_label(f"{figure.get_label()}\n{finding}")  # the report opens with it
     style.legend(figure)
     return figure
@@ -106,7 +103,9 @@ def _probability(axes: Axes, utilisation: xr.DataArray, x: str, by: str | None) 
     utilisation = utilisation.transpose(..., "sample")
     frame = utilisation.isel(sample=0, drop=True).rename("probability").drop_attrs(deep=False)
     frame.attrs.update(units="%", long_name="")
-    estimate, *band = (frame.copy(data=100 * part) for part in proportion(utilisation.values <= 1))
+    estimate, *band = (
+        frame.copy(data=100 * part) for part in proportion(passing(utilisation.values))
+    )
     drawing.lines(axes, estimate, x, by, tuple(band))
 
 

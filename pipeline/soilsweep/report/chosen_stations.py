@@ -97,7 +97,7 @@ def _reach(case: Case) -> float:
     along = next(iter(at))
     at[along] = ends.max() + _DISTANCES
     indices = tuple(np.array([case.indices[name]]) for name in case.study.dimensions)
-    block = evaluate_at(with_stations(case.study, at), indices)
+    block = evaluate_at(with_stations(case.study.without_limits(), at), indices)
     sizes = np.max([np.abs(block[name]).ravel() for name in moments], axis=0)
     largest = sizes.max(where=np.isfinite(sizes), initial=0)
     return float(_DISTANCES[sizes > _DIED_OUT[len(at)] * largest].max(initial=0) or _POINT_REACH)

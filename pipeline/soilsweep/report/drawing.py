@@ -20,6 +20,7 @@ from soilsweep.report.wording import (
     sentence_case,
     step_text,
 )
+from soilsweep.study.verdict.rule import failing, passing
 
 BARE_GROUND: dict[str, Any] = {"linestyle": (0, (1, 1.5)), "linewidth": 1.3}
 
@@ -153,7 +154,7 @@ def case_map(axes: Axes, data: xr.DataArray, x: str, y: str) -> None:
 def limit_line(axes: Axes, utilisation: xr.DataArray, x: str, y: str) -> None:
     """Trace where the utilisation is 1."""
     across, up, values = _grid(axes, utilisation, x, y)
-    if (values <= 1).any() and (values > 1).any():
+    if passing(values).any() and failing(values).any():
         axes.contour(across, up, _finite(values), [1], colors=FAIL, linewidths=2)
         axes.plot([], [], color=FAIL, linewidth=2, label="a limit is reached")
 

@@ -24,6 +24,7 @@ from soilsweep.report.slab.figures import slab_figures
 from soilsweep.report.slab.layout import has_edges
 from soilsweep.report.subsample import is_continuous, subsample_at, varying
 from soilsweep.study.study import COMBINATION
+from soilsweep.study.verdict.rule import Verdict
 from soilsweep.sweep.workers import Workers
 
 Named = Iterator[tuple[str, Figure]]
@@ -224,7 +225,7 @@ def _design_cases(findings: Findings) -> View | None:
     allowed = _DESIGN_SECONDS if whole else _CHART_SECONDS if draws else math.inf
     if seconds * math.prod(narrowed.sizes(axes[1:]).values()) > allowed:
         return None
-    passing = (narrowed.load(["utilisation"])["utilisation"] <= 1).all(view.envelope)
+    passing = (narrowed.load(["verdict"])["verdict"] == Verdict.PASS).all(view.envelope)
     return narrowed if passing.any() and not passing.all() else None
 
 

@@ -92,7 +92,7 @@ class Findings:
         """Return how many cases' fields can be had in about this time."""
         if not self.solves_fields:
             return math.inf
-        return max(1, seconds // self.view.study.seconds_per_case)
+        return max(1, seconds // self.view.study.without_limits().seconds_per_case)
 
     @property
     def designed(self) -> list[str]:

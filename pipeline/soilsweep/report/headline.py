@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
+
+import numpy as np
 
 from soilsweep.models.notes import SINGULAR
 from soilsweep.report.wording import amount_text, position_text, sentence_case, size_text
-from soilsweep.status import FAILS_BETWEEN_STEPS, REASONS, Status
+from soilsweep.status import REASONS
 from soilsweep.study.describe import shown_unit
 from soilsweep.study.study import COMBINATION, Study
 from soilsweep.study.variables import coordinates_of, variables_of
+from soilsweep.study.verdict.rule import demand_of
 
 Words = dict[str, Any]
 
@@ -48,10 +51,28 @@ class Headline:
             words |= {"case": None, "explained": sentence_case(SINGULAR.text)}
         return words | {"tone": "plain", "verdict": f"{text} No limits are set."}
 
-    def verdict(
-        self, passed: int, failed: int, unknown: int, utilisations: Mapping[str, float]
-    ) -> Words:
-        """Word the counts of designs, and the limit that governs, given that case's numbers."""
+    def limit(self, key: str, case: Mapping[str, int], numbers: Mapping[str, Any]) -> Words:
+        """Word the case in which a limit's utilisation is greatest, given that case's numbers."""
+        study, utilisation = self.study, float(numbers[f"utilisation_{key}"])
+        indices = tuple(np.array([case[name]]) for name in study.dimensions)
+        bound = study.limit(key, partial(study.values_at, indices)).item()
+        unit = study.parameters[next(iter(study.limit_names(key).values()))].unit
+        places = {
+            n: numbers[name] for n in study.moving if (name := f"demand_{key}_{n}") in numbers
+        }
+        where = [self._case_text(case, places)]
+        where += ["without tension"] if numbers.get(f"demand_{key}_lift_off") else []
+        return {
+            "limit": key,
+            "ratio": utilisation,
+            "utilisation": size_text(utilisation, "1", 3),
+            "demand": amount_text(demand_of(study, key, numbers), unit),
+            "bound": amount_text(bound, unit),
+            "case": ", ".join(filter(None, where)),
+        }
+
+    def verdict(self, passed: int, failed: int, unknown: int, limits: Sequence[Words]) -> Words:
+        """Word the counts of designs, and which of the `limits` governs."""
         study, count = self.study, passed + failed + unknown
         noun = "draw" if "sample" in study.dimensions else "design"
         noun = noun if study.envelope else "case"
@@ -65,10 +86,14 @@ class Headline:
             text = f"{passed:,} of {count:,} {noun}s pass, and {failed:,} fail."
             if unknown:
                 text += f" Without an answer, and so not passing: {unknown:,}."
+        governing = max(limits, key=lambda row: row.get("ratio", -1))
         words = {
             "tone": "pass" if passed == count else "fail",
             "verdict": text,
-            "limit": max(study.limits, key=lambda key: utilisations[f"utilisation_{key}"]),
+            "limit": governing["limit"],
+            "case": governing["case"],
+            "limits": limits,
+            "assumptions": study.verdict_assumptions,
         }
         return words | ({"scope": self._scope(noun)} if study.envelope else {})
 
@@ -102,22 +127,29 @@ class Headline:
         over = [name for name in sizes if name in self.study.envelope]
         parts = [f"in every combination ({sizes[COMBINATION]})"] if COMBINATION in over else []
         parts += [f"at every {name} ({sizes[name]:,})" for name in over if name != COMBINATION]
+        parts += ["between the steps"] if self.study.paths else []
         text = f"A {noun} passes only if it does {' and '.join(parts)}"
         others = math.prod(size for name, size in sizes.items() if name not in (*over, "sample"))
         if noun == "draw" and others > 1:
             text += f". The count is of {sizes['sample']:,} draws for each of {others:,} designs"
         return text
 
-    def _case_text(self, case: Mapping[str, int]) -> str:
-        return ", ".join(self._step_text(dimension, int(at)) for dimension, at in case.items())
+    def _case_text(self, case: Mapping[str, int], places: Mapping[str, float] = {}) -> str:
+        """Word a case, with a group at its `places` if those lie between its steps."""
+        return ", ".join(self._step_text(name, int(at), places) for name, at in case.items())
 
-    def _step_text(self, dimension: str, index: int) -> str:
+    def _step_text(self, dimension: str, index: int, places: Mapping[str, float]) -> str:
         along = {
             name: (coordinate.values[index], coordinate.attributes)
             for name, coordinate in self._coordinates.items()
             if coordinate.dimension == dimension
         }
-        return position_text(dimension, along)
+        own = {name: float(places[name]) for name in along if name in places}
+        if all(place == along[name][0] for name, place in own.items()):
+            return position_text(dimension, along)
+        unit = shown_unit(along[next(iter(own))][1])
+        texts = (f"{name} = {amount_text(round(place, 4), unit)}" for name, place in own.items())
+        return f"{', '.join(texts)} (between steps)"
 
     @cached_property
     def _coordinates(self) -> dict[str, Any]:
@@ -130,21 +162,17 @@ class Headline:
         return shown_unit(self.labels[variable])
 
 
-def qualified(answer: Words, missed: Sequence[str]) -> Words:
-    """Return the answer with any failure that was found between a group's steps in its verdict."""
-    if not any(FAILS_BETWEEN_STEPS in warning for warning in missed):
-        return answer
-    verdict = f"A design fails between its group's steps. At the steps alone: {answer['verdict']}"
-    return answer | {"tone": "fail", "verdict": verdict}
-
-
-def terminal_text(answer: Words, flags: Sequence[Words], missed: Sequence[str]) -> str:
-    """Return the opening of the report as indented lines. `missed` warns of a group's steps."""
+def terminal_text(answer: Words, flags: Sequence[Words]) -> str:
+    """Return the opening of the report as indented lines."""
+    if answer is NO_ANSWER:  # which the count of the cases has said
+        return ""
     lines = [answer["verdict"], *([f"{answer['scope']}."] if "scope" in answer else [])]
     if "limit" in answer:
         parts = answer["case"], f"the limit on {answer['limit']}", answer["size"]
         opening = "Governing case:" if answer["case"] else "Governed by"
         lines.append(f"{opening} {'; '.join(filter(None, parts))}.")
+        lines += [_limit_line(row) for row in answer["limits"] if "demand" in row]
+        lines += [f"Assumed: {text[0].lower()}{text[1:]}." for text in answer["assumptions"]]
     else:
         lines += [_peak_line(row) for row in answer.get("peaks", ()) if "place" in row]
         if answer["case"] and not answer["peaks"]:
@@ -152,8 +180,12 @@ def terminal_text(answer: Words, flags: Sequence[Words], missed: Sequence[str]) 
     for flag in sorted(flags, key=lambda flag: flag["reason"]):
         if flag["answered"]:
             lines.append(f"{flag['count']:,} flagged. {flag['reason']}.")
-    lines += [f"Warning: {warning}." for warning in missed]
     return "".join(f"  {line}\n" for line in lines)
+
+
+def _limit_line(row: Words) -> str:
+    case = f"; {row['case']}" if row["case"] else ""
+    return f"  {row['limit']}: {row['demand']}, against a limit of {row['bound']}{case}"
 
 
 def _peak_line(row: Words) -> str:
@@ -161,12 +193,14 @@ def _peak_line(row: Words) -> str:
     return f"  {row['name']}: {row['value']} at {row['place']}{case}"
 
 
-def count_text(cases: int, failed: Mapping[Status, int]) -> str:
+def count_text(cases: int, failed: Mapping[int, int]) -> str:
     """Word how many cases have no answer."""
-    answers = f"{sum(failed.values()):,} without" if failed else "all with"
-    return f"{'1 case' if cases == 1 else f'{cases:,} cases'}, {answers} an answer"
+    count, without = "1 case" if cases == 1 else f"{cases:,} cases", sum(failed.values())
+    if without == cases:
+        return f"no case has an answer ({count})"
+    return f"{count}, {f'{without:,} without' if without else 'all with'} an answer"
 
 
-def reasons_text(failed: Mapping[Status, int]) -> str:
+def reasons_text(failed: Mapping[int, int]) -> str:
     """Return an indented line for each reason that cases have no answer."""
-    return "".join(f"  {failed[status]:,} {REASONS[status]}\n" for status in sorted(failed))
+    return "".join(f"  {failed[cause]:,} {REASONS[cause]}\n" for cause in sorted(failed))

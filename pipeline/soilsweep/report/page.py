@@ -9,12 +9,11 @@ from pathlib import Path
 import jinja2
 from PIL import Image
 
-from soilsweep.analysis.travel import travel_warnings
 from soilsweep.analysis.view import View
 from soilsweep.report.answer import answer, flagged
 from soilsweep.report.explorer import explorer_data
 from soilsweep.report.findings import Findings
-from soilsweep.report.headline import HEADLINE, qualified, terminal_text
+from soilsweep.report.headline import HEADLINE, terminal_text
 from soilsweep.report.inputs import assumptions, combination_table, inputs, tables_of_items
 from soilsweep.report.items import item_tables
 from soilsweep.sweep.workers import Workers
@@ -28,8 +27,7 @@ def write_report(
 ) -> None:
     findings = Findings(View(cube, workers=workers))
     view, sensitivity = findings.view, findings.sensitivity
-    missed = travel_warnings(view, view.envelope, findings.criterion)
-    words, flags = qualified(answer(findings), missed), flagged(findings)
+    words, flags = answer(findings), flagged(findings)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("soilsweep.report"),
         autoescape=True,
@@ -56,14 +54,13 @@ def write_report(
         ranks=sensitivity is not None and sensitivity.attrs.get("ranks"),
         grouping=sensitivity is not None and sensitivity.attrs.get("grouping"),
         warnings=json.loads(view.cube.attrs.get("warnings", "[]")),
-        missed=missed,
         attributes=view.cube.attrs,
         versions=json.loads(view.cube.attrs["versions"]),
         plotly=(files("plotly") / "package_data/plotly.min.js").read_text(encoding="utf-8"),
     )
     (folder / "report.html").write_text(page, encoding="utf-8")
     (folder / HEADLINE).parent.mkdir(exist_ok=True)
-    (folder / HEADLINE).write_text(terminal_text(words, flags, missed), encoding="utf-8")
+    (folder / HEADLINE).write_text(terminal_text(words, flags), encoding="utf-8")
 
 
 def _pictures(figures: Sequence[Path], kinds: Sequence[str]) -> list[dict[str, str]]:

@@ -12,7 +12,8 @@ from xarray.core import indexing
 from soilsweep.analysis.view import View
 from soilsweep.parameters import Array
 from soilsweep.report.chosen_stations import chosen_stations
-from soilsweep.study.evaluate import Block, evaluate_at
+from soilsweep.study.evaluate import evaluate_at
+from soilsweep.study.solving import Block
 from soilsweep.study.stations import with_stations
 from soilsweep.study.variables import coordinates_of, variables_of
 
@@ -23,7 +24,7 @@ _BOXES_KEPT = 8  # since a figure reads one field after another
 
 def with_solved_fields(view: View, shown: Mapping[str, int]) -> View:
     """Return the view of a whole cube, with fields at stations that suit the case `shown`."""
-    study = with_stations(view.study, chosen_stations(view.study, shown))
+    study = with_stations(view.study.without_limits(), chosen_stations(view.study, shown))
 
     @lru_cache(_BOXES_KEPT)
     def solve(cases: Positions) -> Block:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from soilsweep.study.describe import shown_unit, value_text
+from soilsweep.study.verdict.rule import failing
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -36,7 +37,7 @@ def amount_text(value: Any, unit: str, digits: int = 4) -> str:
 
 def size_text(value: float, unit: str, digits: int = 4) -> str:
     """Word a size, and never round a failing utilisation down to 1."""
-    while unit == "1" and value > 1 and float(f"{value:.{digits}g}") == 1:
+    while unit == "1" and failing(value) and float(f"{value:.{digits}g}") == 1:
         digits += 1
     return f"{value:.{digits}g}" if digits > 6 else amount_text(value, unit, digits)
 

@@ -11,6 +11,7 @@ from soilsweep.parameters import Choice, Number
 from soilsweep.study import ceilings
 from soilsweep.study.forms import form
 from soilsweep.study.parts import PartReader
+from soilsweep.study.paths import Path
 from soilsweep.study.source import Key, Source, shown, unknown
 from soilsweep.study.study import COMBINATION, Combination, Study
 from soilsweep.study.templates import DEAD, Slot, Template, action_key, identifier
@@ -171,6 +172,27 @@ def envelope_of(study: Study) -> tuple[str, ...]:
     along = {name: parameter.dimension for name, parameter in study.parameters.items()}
     others = {dimension for name, dimension in along.items() if name not in loading}
     return tuple(name for name in study.dimensions if name not in {*others, "sample"})
+
+
+def paths_of(study: Study) -> tuple[Path, ...]:
+    """Return the dimensions along which a group moves, and perhaps its loads change.
+
+    Draws, rows of `cases`, and steps that also change the structure or the ground are separate
+    situations, with nothing between them.
+    """
+    shifts = {name for group in study.groups.values() for name in group.values()}
+    loading = shifts | {name for load in study.loads for name in load.names()}
+    limits = {name for key in study.limits for name in study.limit_names(key).values()}
+    paths = []
+    for dimension in (name for name in study.dimensions if name not in ("case", "sample")):
+        along = [name for name, each in study.parameters.items() if each.dimension == dimension]
+        names = tuple(name for name in along if name not in limits)
+        if shifts.intersection(names) and loading.issuperset(names):
+            steps = np.stack([study.parameters[name].values for name in names], axis=1)
+            steps = np.sort(steps, axis=0) if dimension in shifts else steps
+            if len(steps) > 1 and steps.dtype.kind == "f":
+                paths.append(Path(names, steps))
+    return tuple(paths)
 
 
 def _by_name(found: Mapping[Any, Any], section: str, source: Source) -> dict[str, Any]:

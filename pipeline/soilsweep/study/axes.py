@@ -149,7 +149,8 @@ class Axes:
         self.parameters[name] = Parameter(
             declaration, value.values, unit, dimension, value.distribution, slot.value is not None
         )
-        if value.resolved is not None and not unused:
+        is_left_out = slot.value is None and getattr(declaration, "implicit", False)
+        if value.resolved is not None and not (unused or is_left_out):
             self.resolved[name] = value.resolved
         in_table = slot.key[:-1] in self.source.rows  # whose columns each get one warning
         if slot.value and isinstance(declaration, Number) and not (self.scaled or in_table):

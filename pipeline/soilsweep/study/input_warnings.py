@@ -8,9 +8,11 @@ import numpy as np
 
 from soilsweep.grounds.base import ElasticGround
 from soilsweep.parameters import Array, Choice
-from soilsweep.study.evaluate import Block, evaluate
-from soilsweep.study.limits import Verdict, peak_name
+from soilsweep.study.evaluate import evaluate
+from soilsweep.study.limits import peak_name
+from soilsweep.study.solving import Block
 from soilsweep.study.study import Study, unit_label
+from soilsweep.study.verdict.rule import Verdict
 
 _SECONDS = 0.5  # of solving, for one comparison
 _TOO_COSTLY = 2.0  # seconds a case: then only the grounds are compared
@@ -63,15 +65,9 @@ def _in_pairs(study: Study, ground: str, name: str, options: tuple[str, str]) ->
         places[:, axis] = random.choice(allowed, count)
         places[::2, axis] = random.choice(allowed[[0, -1]], len(places[::2]))
     places = np.unique(places, axis=0) if study.shape else places[:1]
-    along = dict(zip(study.dimensions, np.tile(places.T, 2), strict=True))
-    columns = {
-        key: parameter.values[along[parameter.dimension]]
-        for key, parameter in study.parameters.items()
-        if parameter.dimension
-    }
-    columns[name] = np.repeat(np.array(options, dtype=object), len(places))
-    grounds = {ground: study.grounds[ground]}
-    return replace(study.with_cases(columns).without_profiles(), grounds=grounds)
+    both = {name: np.repeat(np.array(options, dtype=object), len(places))}
+    pairs = study.listed(tuple(np.tile(places.T, 2)), both)
+    return replace(pairs.without_profiles(), grounds={ground: study.grounds[ground]})
 
 
 def _of_results(pairs: Study, exact: str) -> str:

@@ -1,8 +1,7 @@
-"""Design limits: what each one bounds, and the utilisation and verdict of each case."""
+"""Design limits: reading them, and what each one bounds."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
-from enum import IntEnum
 from functools import reduce
 from typing import Any
 
@@ -44,12 +43,6 @@ _PLAUSIBLE = {
 # Where no output has one of these limits, it bounds an extreme of the fields that M bounds.
 _ONE_SIGN = {"M_sagging": ("max", 1), "M_hogging": ("min", -1)}
 _NEEDS = {"stress": "the section: height or thickness, and E_c", "reaction": "supports"}
-
-
-class Verdict(IntEnum):
-    NO_ANSWER = 0
-    PASS = 1
-    FAIL = 2
 
 
 def bounded_by(outputs: tuple[Output, ...]) -> dict[str, tuple[Output, ...]]:
@@ -172,28 +165,3 @@ def demand(key: str, outputs: tuple[Output, ...], values: Mapping[str, Any]) -> 
         size = np.maximum(_ONE_SIGN[key][1] * value, 0) if one_sign else np.abs(value)
         sizes.append(size.max(axis=-1) if output.per else size)
     return np.asarray(reduce(np.maximum, sizes))
-
-
-def judge(
-    study: Study, parameter: Callable[[str], NDArray[Any]], values: Mapping[str, NDArray[Any]]
-) -> dict[str, NDArray[Any]]:
-    """Return the utilisations and the verdict. NaN anywhere means that there is no answer.
-
-    `parameter` gives a parameter's values for the cases, by its name.
-    """
-    utilisations = {}
-    for key, outputs in study.limits.items():
-        size, limit = demand(key, outputs, values), study.limit(key, parameter)
-        with np.errstate(all="ignore"):
-            ratio = limit / size if key in LOWER_LIMITS else size / limit
-        ratio = np.where(np.isinf(limit) & ~np.isnan(size), 0, ratio)
-        # A peak that is exactly at its limit passes, whichever way it was rounded.
-        utilisations[f"utilisation_{key}"] = np.where(np.abs(ratio - 1) < 1e-11, 1.0, ratio)
-    utilisation = reduce(np.maximum, utilisations.values())
-    return utilisations | {"utilisation": utilisation, "verdict": verdict_of(utilisation)}
-
-
-def verdict_of(utilisation: NDArray[Any]) -> NDArray[np.int8]:
-    """Return PASS up to 1, FAIL above it, and NO_ANSWER for NaN."""
-    verdict = np.select([utilisation <= 1, utilisation > 1], [Verdict.PASS, Verdict.FAIL])
-    return verdict.astype(np.int8)

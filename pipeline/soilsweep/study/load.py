@@ -18,6 +18,7 @@ from soilsweep.study import ceilings
 from soilsweep.study.actions import (
     check_actions,
     envelope_of,
+    paths_of,
     read_combinations,
     read_groups,
     warn_of_idle_groups,
@@ -42,6 +43,7 @@ from soilsweep.study.study import Study
 from soilsweep.study.templates import Slot, Template, resolved_list
 from soilsweep.study.validation import validated
 from soilsweep.study.values import Value, read_choice
+from soilsweep.study.verdict.demands import solves_per_case
 
 StudyLike = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -142,10 +144,11 @@ class _Loader:
         study = replace(
             study,
             envelope=envelope_of(study),
+            paths=paths_of(study),
             resolved={key: section for key, section in resolved.items() if section},
         )
         check_names(study, self.source)
-        return study
+        return study.solved_so_often(solves_per_case(study))
 
     def typed(self, names: Mapping[str, str]) -> dict[str, Any]:
         """Return parameters as a study would give them. A column of cases leaves a placeholder."""

@@ -9,7 +9,7 @@ from soilsweep.errors import ParameterError
 from soilsweep.grounds import GROUNDS
 from soilsweep.grounds.base import ElasticGround
 from soilsweep.grounds.plugins import check_transform
-from soilsweep.models.base import AnyProblem, Model, outputs_of, tolerance_of
+from soilsweep.models.base import AnyProblem, Model, caveats_of, outputs_of, tolerance_of
 from soilsweep.parameters import Output, Part
 from soilsweep.study import ceilings
 from soilsweep.study.source import Key, Source
@@ -49,6 +49,7 @@ def review(study: Study, source: Source) -> Study:
         tolerance=max(map(tolerance_of, problems)),
         seconds_per_case=max(costs),
         seconds_per_block=max(preparations),
+        caveats=tuple(dict.fromkeys(itertools.chain(*map(caveats_of, problems)))),
         costly_dimensions=_costly_dimensions(study, problems[0]),
     )
 

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from soilsweep.models.base import AnyProblem, Load, Problem
-from soilsweep.parameters import TO_SOLVER, Array, Choice, Mask, Number, Output, Part
+from soilsweep.parameters import TO_SOLVER, Array, Caveat, Choice, Mask, Number, Output, Part
 from soilsweep.study.distributions import Distribution
+from soilsweep.study.paths import Path
 from soilsweep.study.source import Key, Source
 from soilsweep.study.templates import Template, action_key
 from soilsweep.study.values import in_range
@@ -80,9 +81,12 @@ class Study:
     tolerance: float = 0.0
     seconds_per_case: float = 0.0
     seconds_per_block: float = 0.0
+    solves_per_case: int = 1  # which those times include
+    caveats: tuple[Caveat, ...] = ()
     costly_dimensions: frozenset[str] | None = None
     # The dimensions along which one design must pass everywhere: combinations, and groups' places.
     envelope: tuple[str, ...] = ()
+    paths: tuple[Path, ...] = ()  # along which groups move
     resolved: Mapping[str, Any] = field(default_factory=dict)  # gives this study again, by itself
     source: Source = field(default_factory=lambda: Source("study"))  # with its warnings
 
@@ -97,6 +101,30 @@ class Study:
     @property
     def station_shape(self) -> tuple[int, ...]:
         return tuple(len(station.values) for station in self.stations.values())
+
+    @property
+    def moving(self) -> list[str]:
+        """The parameters that change along the paths."""
+        return [name for path in self.paths for name in path.names]
+
+    @property
+    def may_lift(self) -> bool:
+        """Whether a finite structure has tension, though the study did not ask for it."""
+        if "tension" not in self.parameters or self.parameters["tension"].given:
+            return False
+        model: Any = self.model.part
+        return bool(model.can_lift(lambda name: self.parameters[name].values).any())
+
+    @property
+    def has_demands(self) -> bool:
+        """Whether the verdict takes further solves: between steps, or without tension."""
+        return bool(self.limits) and (bool(self.paths) or self.may_lift)
+
+    @property
+    def verdict_assumptions(self) -> list[str]:
+        """The sentences that go with a verdict on these limits."""
+        relevant = (c for c in self.caveats if self.limits.keys() & {*(c.limits or self.limits)})
+        return [caveat.text for caveat in relevant]
 
     @property
     def stored_outputs(self) -> tuple[Output, ...]:
@@ -265,9 +293,32 @@ class Study:
             name: replace(self.parameters[name], values=np.asarray(column), dimension="case")
             for name, column in values.items()
         }
-        count = len(next(iter(values.values())))
+        count = len(next(iter(values.values()), [None]))
         parameters = {**self.parameters, **changed}
         return replace(self, parameters=parameters, dimensions={"case": np.arange(count)})
+
+    def listed(self, indices: Indices, moved: Mapping[str, Array] | None = None) -> "Study":
+        """Return the study for a list of its cases, each with a position along every dimension."""
+        along = dict(zip(self.dimensions, indices, strict=True))
+        values = {
+            name: parameter.values[along[parameter.dimension]]
+            for name, parameter in self.parameters.items()
+            if parameter.dimension
+        }
+        return self.with_cases(values | dict(moved or {}))
+
+    def without_limits(self) -> "Study":
+        """Return the study for when no verdict is wanted, and so none of its further solves."""
+        return replace(self, limits={}).solved_so_often(1)
+
+    def solved_so_often(self, solves: int) -> "Study":
+        """Return the study with the costs of so many solves for each case."""
+        return replace(
+            self,
+            solves_per_case=solves,
+            seconds_per_case=self.seconds_per_case * (solves / self.solves_per_case),
+            seconds_per_block=self.seconds_per_block * (solves / self.solves_per_case),
+        )
 
     def without_profiles(self, keep: Mapping[str, int] | None = None) -> "Study":
         """Return the study with one station, for when its peaks are all that is wanted."""

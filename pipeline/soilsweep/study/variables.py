@@ -1,8 +1,8 @@
 """The variables and coordinates of a study's cube, with their labels."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any
 
@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from soilsweep.parameters import Number, Output
-from soilsweep.status import Status
+from soilsweep.status import CAUSES, Status
 from soilsweep.study.describe import unit_attributes
-from soilsweep.study.limits import MEANINGS, Verdict
+from soilsweep.study.limits import MEANINGS
 from soilsweep.study.study import LOWER_LIMITS, Parameter, Study, unit_label
 from soilsweep.study.values import plain
+from soilsweep.study.verdict.rule import DEMAND_CAUSE, Verdict
 
 _SHARED = {"case": "row of the table of cases", "sample": "draw"}
 
@@ -67,7 +68,32 @@ def variables_of(study: Study) -> list[Variable]:
         variables.append(Variable("utilisation", {"units": "1", "long_name": "utilisation"}))
         variables.append(_flags("verdict", "whether the case stays within its limits", Verdict))
     error = {"units": "1", "long_name": "estimated relative error", "tolerance": study.tolerance}
-    return [*variables, Variable("error", error), _flags("status", "status of the case", Status)]
+    return [
+        *variables,
+        *demand_variables(study),
+        Variable("error", error),
+        _flags("cause", "status of the case, in detail", CAUSES.values()),
+        _flags("status", "status of the case", Status),
+    ]
+
+
+def demand_variables(study: Study) -> list[Variable]:
+    """Return what each limit is compared with and where that occurs, unless it is a plain peak."""
+    if not study.has_demands:
+        return []
+    variables = []
+    shifts = [name for group in study.groups.values() for name in group.values()]
+    for key, (first, *_) in study.limits.items():
+        name, bounded = f"demand_{key}", f"governing {MEANINGS.get(key, first.long_name)}"
+        variables.append(Variable(name, _labels(study, replace(first, downward=False), bounded)))
+        for shift in (shift for shift in study.moving if shift in shifts):
+            place = unit_attributes(study.parameters[shift].unit, study.scaled)
+            place["long_name"] = f"{shift} of the {bounded}"
+            variables.append(Variable(f"{name}_{shift}", place))
+        if study.may_lift:
+            meaning = {"units": "1", "long_name": f"1 if the {bounded} is that without tension"}
+            variables.append(Variable(f"{name}_lift_off", meaning))
+    return [*variables, _flags(DEMAND_CAUSE, "why the demands may be greater", CAUSES.values())]
 
 
 def coordinates_of(study: Study) -> dict[str, Coordinate]:
@@ -133,7 +159,7 @@ def _extremes(study: Study, output: Output) -> Iterator[Variable]:
     yield Variable(f"{name}_max", _labels(study, output, f"greatest {long_name}"))
 
 
-def _flags(name: str, long_name: str, codes: type[IntEnum]) -> Variable:
+def _flags(name: str, long_name: str, codes: Iterable[IntEnum]) -> Variable:
     attributes = {
         "units": "1",
         "long_name": long_name,

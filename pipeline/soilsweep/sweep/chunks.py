@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from soilsweep.status import Status
-from soilsweep.study.evaluate import Block
+from soilsweep.status import CAUSES
+from soilsweep.study.solving import Block
 from soilsweep.study.study import Study
 from soilsweep.study.variables import variables_of
+from soilsweep.study.verdict.rule import count_causes
 from soilsweep.sweep.blocks import Blocks
 from soilsweep.sweep.files import replacing, write_json
 from soilsweep.sweep.manifest import checksum, chunk_key
@@ -26,14 +27,11 @@ def write_block(plan: Plan, number: int, block: Block, kept: int = 0) -> None:
         name: _write_chunk(plan.draft / key, block[name], blocks.chunk)
         for name, key in keys_of(plan.study, blocks, number).items()
     }
-    write_receipt(plan, number, sums, block["status"], kept)
+    write_receipt(plan, number, sums, block, kept)
 
 
-def write_receipt(
-    plan: Plan, number: int, sums: dict[str, Any], status: NDArray[Any], kept: int
-) -> None:
-    counts = np.bincount(np.ravel(status))
-    statuses = {Status(code).name: int(count) for code, count in enumerate(counts) if count}
+def write_receipt(plan: Plan, number: int, sums: dict[str, Any], block: Block, kept: int) -> None:
+    statuses = {CAUSES[code].name: count for code, count in count_causes(block).items()}
     write_json(plan.receipt(number), {"chunks": sums, "statuses": statuses, "kept": kept})
 
 

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from soilsweep.errors import UserError
 from soilsweep.parameters import Mask
-from soilsweep.study.evaluate import Block, indices_of
+from soilsweep.study.evaluate import indices_of
+from soilsweep.study.solving import Block
 from soilsweep.study.study import Indices
 from soilsweep.study.variables import Variable
 from soilsweep.sweep.blocks import Blocks

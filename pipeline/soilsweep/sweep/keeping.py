@@ -6,7 +6,8 @@ import numpy as np
 
 from soilsweep.numerics.cases import Region
 from soilsweep.parameters import Mask
-from soilsweep.study.evaluate import Block, evaluate, evaluate_at, indices_of, judged
+from soilsweep.study.evaluate import evaluate, indices_of, judged
+from soilsweep.study.solving import Block, solve_at
 from soilsweep.study.study import Indices, Study
 from soilsweep.sweep.earlier import Earlier
 from soilsweep.sweep.pairing import solved_variables
@@ -18,7 +19,8 @@ def keep_or_solve(study: Study, region: Region, earlier: Sequence[Earlier]) -> t
     if not any(each.holds(indices).any() for each in earlier):
         return evaluate(study, region), 0
     missing = np.ones(tuple(map(len, indices)) or (1,), dtype=bool)
-    block = {v.name: np.empty(v.shape(missing.shape), v.dtype) for v in solved_variables(study)}
+    variables = solved_variables(study)
+    block = {v.name: np.full(v.shape(missing.shape), v.blank, v.dtype) for v in variables}
     for each in earlier:
         each.copy(indices, block, missing)
     if missing.all():
@@ -27,9 +29,8 @@ def keep_or_solve(study: Study, region: Region, earlier: Sequence[Earlier]) -> t
     axes = sorted(range(len(indices)), key=lambda axis: study.costly_shape[axis] == 1)
     for box in boxes_of(missing, axes):
         places = tuple(along[part] for along, part in zip(indices, box, strict=True))
-        solved = evaluate_at(study, places)
-        for name, values in block.items():
-            values[np.ix_(*box)] = solved[name]
+        for name, values in solve_at(study, places).items():
+            block[name][np.ix_(*box)] = values
     return judged(study, indices, block), int((~missing).sum())
 
 

@@ -67,7 +67,8 @@ class Match:
     @classmethod
     def of(cls, new: Study, old: Study) -> "Match | None":
         if (pairs := pairs_of(new, old)) is None:
-            return None
+            # The solver's own variables may still serve, with the demands found anew.
+            return cls.of(new.without_limits(), old) if new.has_demands else None
         columns: dict[str | None, list[tuple[Bits, Column]]] = {}
         # Many loads may share one parameter.
         for pair in {(id(p.new.values), id(p.old.values)): p for p in pairs}.values():

@@ -8,9 +8,10 @@ from threadpoolctl import threadpool_limits
 
 from soilsweep.errors import UserError, warn
 from soilsweep.numerics.cases import Region
-from soilsweep.study.evaluate import Block, evaluate
+from soilsweep.study.evaluate import evaluate
 from soilsweep.study.input_warnings import input_warnings
 from soilsweep.study.load import StudyLike, load_study
+from soilsweep.study.solving import Block
 from soilsweep.study.study import Study
 from soilsweep.study.variables import bytes_per_case, coordinates_of, variables_of
 from soilsweep.sweep.blocks import Blocks

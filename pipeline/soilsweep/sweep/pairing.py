@@ -1,12 +1,12 @@
 """Whether two studies pose the same problem but for their numbers, and which numbers correspond.
 
 Parameters are paired by where they stand in the model, the ground and the loads, never by name.
-Titles and limits reach no solver, so they have no pair.
+Titles and the values of limits reach no solver, so they have no pair.
 """
 
 import json
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from soilsweep.study.study import COMBINATION, Parameter, Study
 from soilsweep.study.templates import Template
 from soilsweep.study.variables import Variable, variables_of
+from soilsweep.study.verdict.rule import is_judgement
 
 
 class Column(NamedTuple):
@@ -46,8 +47,8 @@ def pairs_of(new: Study, old: Study) -> list[Pair] | None:
 
 
 def solved_variables(study: Study) -> list[Variable]:
-    """Return the variables that come from the solver, and not from the limits."""
-    return variables_of(replace(study, limits={}))
+    """Return the variables that come from the solver, and not from the limits' values."""
+    return [variable for variable in variables_of(study) if not is_judgement(variable.name)]
 
 
 def _require(alike: object) -> None:
@@ -88,6 +89,12 @@ def _footprints(study: Study) -> list[list[int]]:
     return [[places[id(load)] for load in members] for members in study.footprints]
 
 
+def _searches(study: Study) -> object:
+    """Return what a demand depends on, besides its own case."""
+    paths = [(path.names, path.steps.tolist()) for path in study.paths]
+    return study.limits.keys(), study.may_lift, paths
+
+
 def _results(study: Study) -> set[tuple[str, str, tuple[int, ...]]]:
     return {(v.name, v.attributes["units"], v.shape(())) for v in solved_variables(study)}
 
@@ -116,6 +123,7 @@ class _Pairing:
                 new.groups.get(ours.words.get("group", ""), {}),
                 old.groups.get(theirs.words.get("group", ""), {}),
             )
+        _require(not new.has_demands or _searches(new) == _searches(old))
         yield from self.options("ground", list(new.grounds), list(old.grounds), self.grounds)
         _require(bool(new.combinations) == bool(old.combinations))
         if new.combinations:

@@ -16,7 +16,7 @@ from soilsweep.sweep.syntax import syntax_digests
 if TYPE_CHECKING:
     from soilsweep.study.study import Study
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 CONVENTIONS = "CF-1.11"
 
 _PACKAGE = Path(soilsweep.__file__).parent
@@ -90,6 +90,8 @@ def cube_attributes(study: "Study", warnings: Sequence[str]) -> dict[str, Any]:
     """Return a cube's global attributes."""
     text = study_text(study.resolved)
     assumed = {"assumed": json.dumps(study.assumed)} if study.assumed else {}
+    if study.limits:
+        assumed["verdict_assumptions"] = json.dumps(study.verdict_assumptions)
     return assumed | {
         "Conventions": CONVENTIONS,
         "format_version": FORMAT_VERSION,

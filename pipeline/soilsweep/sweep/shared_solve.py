@@ -7,7 +7,8 @@ from typing import Any
 import dask.multiprocessing
 
 from soilsweep.errors import UserError
-from soilsweep.study.evaluate import Block, evaluate
+from soilsweep.study.evaluate import evaluate
+from soilsweep.study.solving import Block
 from soilsweep.study.study import Study
 from soilsweep.sweep.blocks import Blocks
 from soilsweep.sweep.pool import process_pool

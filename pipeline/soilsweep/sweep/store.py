@@ -151,5 +151,7 @@ def _adopt_published_blocks(plan: Plan, blocks: Blocks) -> None:
             for key in keys.values():
                 (plan.draft / key).parent.mkdir(parents=True, exist_ok=True)
                 (plan.draft / key).hardlink_to(plan.cube / key)
-            status: Any = zarr.open_array(plan.draft / "status", mode="r")
-            write_receipt(plan, number, sums, status[blocks.region(number)], blocks.cases(number))
+            names = [each.name for each in variables_of(plan.study) if each.dtype == "int8"]
+            stored: Any = {name: zarr.open_array(plan.draft / name, mode="r") for name in names}
+            codes = {name: stored[name][blocks.region(number)] for name in names}
+            write_receipt(plan, number, sums, codes, blocks.cases(number))

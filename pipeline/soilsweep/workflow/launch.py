@@ -34,8 +34,7 @@ def launch(
     jobs, out, began = read_studies(paths, out), out.absolute(), time.time()
     if not flags and index_is_fresh(out) and not any(job.outdated for job in jobs):
         print("Nothing to be done: all results are up to date.")
-        print_outcome(jobs, out)
-        return 0
+        return int(print_outcome(jobs, out))
     from soilsweep.workflow.forks import forking_jobs
 
     account, succeeded = io.StringIO(), False
@@ -61,8 +60,8 @@ def launch(
     if arguments.executor != "local":  # jobs on a cluster speak through their logs alone
         sys.stderr.writelines(said)
     if succeeded and (not flags or locks.HELD in os.environ):
-        print_outcome(jobs, out)
-    elif not succeeded:
+        return int(print_outcome(jobs, out))
+    if not succeeded:
         if not said and out.exists() and shutil.disk_usage(out).free < _NEARLY_FULL:
             print(f"{PREFIX}no space left on the disk of {out}", file=sys.stderr)
         elif not said:

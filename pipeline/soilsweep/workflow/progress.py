@@ -8,7 +8,7 @@ from pathlib import Path
 
 from soilsweep.report.headline import HEADLINE, count_text, reasons_text
 from soilsweep.report.index import INDEX, index_is_ours
-from soilsweep.status import Status
+from soilsweep.status import CAUSES
 from soilsweep.study.source import modified_at
 from soilsweep.sweep.files import read_json
 from soilsweep.sweep.progress_bar import LOOK, QUIET_SECONDS
@@ -56,15 +56,20 @@ def _kept(job: StudyJob) -> int:
     return int((counts or {}).get(job.plan.key, 0))
 
 
-def print_outcome(jobs: Sequence[StudyJob], out: Path) -> None:
-    """Say where the results are, which cases have no answer, and what each report opens with."""
+def print_outcome(jobs: Sequence[StudyJob], out: Path) -> bool:
+    """Say where the results are, which cases have no answer, and what each report opens with.
+
+    Return whether any study lacks an answer in every case.
+    """
+    codes, is_unanswered = {cause.name: code for code, cause in CAUSES.items()}, False
     reported = [Record(job.plan.folder, "report").is_current(job.plan.key) for job in jobs]
     for job, is_reported in zip(jobs, reported, strict=True):
         is_edited = any(modified_at(path) != time for path, time in job.modified.items())
         if (manifest := job.plan.manifest()) is None or is_edited:
             print(f"{job.plan.folder.name}: its results are not up to date; run it again")
             continue
-        failed = {Status[name]: count for name, count in manifest.statuses.items() if name != "OK"}
+        failed = {codes[name]: count for name, count in manifest.statuses.items() if name != "OK"}
+        is_unanswered |= sum(failed.values()) == job.cases
         cases = count_text(job.cases, failed)
         print(f"{job.plan.folder.name}: {cases}, in {_short(job.plan.folder)}")
         if kept := _kept(job):
@@ -74,6 +79,7 @@ def print_outcome(jobs: Sequence[StudyJob], out: Path) -> None:
             print(_printable((job.plan.folder / HEADLINE).read_text(encoding="utf-8")), end="")
     if index_is_ours(out) and all(reported):
         print(f"Results are in {_short(out)}; open {_short(out / INDEX)}")
+    return is_unanswered
 
 
 def _printable(text: str) -> str:

@@ -17,7 +17,7 @@ from soilsweep.analysis.search_axis import swept_in
 from soilsweep.analysis.tables import broadcast, join_columns, table_of
 from soilsweep.analysis.view import View
 from soilsweep.parameters import Array
-from soilsweep.study.limits import Verdict
+from soilsweep.study.verdict.rule import Verdict
 from soilsweep.sweep.memory import Progress
 
 Verdicts = NDArray[np.int8]  # (design, case of the design, draw)

@@ -142,6 +142,6 @@ def _grid(
         stations[name], position = np.unique(places[name][rows], return_inverse=True)
         positions.append(position)
     dimensions = {"case": np.arange(len(first)), "sample": study.dimensions["sample"]}
-    measured = replace(study, parameters=parameters, dimensions=dimensions, limits={})
+    measured = replace(study.without_limits(), parameters=parameters, dimensions=dimensions)
     measured = with_stations(measured, stations)
     return _Grid(review(measured, Source(file)), rows, case.ravel(), tuple(positions))

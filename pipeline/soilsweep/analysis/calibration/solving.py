@@ -7,7 +7,8 @@ import numpy as np
 
 from soilsweep.numerics.cases import Region
 from soilsweep.parameters import Array
-from soilsweep.study.evaluate import Block, evaluate
+from soilsweep.study.evaluate import evaluate
+from soilsweep.study.solving import Block
 from soilsweep.study.study import Study
 from soilsweep.sweep.blocks import Blocks
 from soilsweep.sweep.memory import Progress

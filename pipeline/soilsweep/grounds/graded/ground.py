@@ -1,5 +1,6 @@
 """Graded ground: the transform and the kernel under each of its four theories."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -11,7 +12,7 @@ from soilsweep.grounds.graded import depth, elastic, snitko
 from soilsweep.grounds.graded.inversion import inverted
 from soilsweep.grounds.graded.keys import GradedKeys
 from soilsweep.grounds.graded.power_law import booker_factor, klein_kernel, klein_transform
-from soilsweep.parameters import Array, Mask
+from soilsweep.parameters import Array, Caveat, Mask
 from soilsweep.status import Status, Statuses, first_failure, flag
 
 
@@ -52,6 +53,13 @@ class Graded(GradedKeys, ElasticGround):
             flag((self.theory == "klein") & (self._E_0 > 0), Status.NO_SOLUTION),
             flag(self._unbounded, Status.UNBOUNDED_SETTLEMENT),
         )
+
+    def caveats(self) -> Iterator[Caveat]:
+        if self.theory != "elastic":
+            yield Caveat(
+                f"The theory {self.theory} is an estimate, which can settle too little: for "
+                "design, give theory: elastic"
+            )
 
     def bears_infinite_load(self) -> Mask:
         return super().bears_infinite_load() if self._profile else self._law.E_n > 0

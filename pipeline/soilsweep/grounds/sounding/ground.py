@@ -15,8 +15,8 @@ from soilsweep.grounds.material import Material
 from soilsweep.grounds.sounding.layers import MergedHole, interpolated, merged_hole
 from soilsweep.grounds.sounding.profile import Hole
 from soilsweep.numerics.rows import Index
-from soilsweep.parameters import TO_SOLVER, Array, Mask, Soundings, choice, declare, number
-from soilsweep.status import Status, Statuses, first_failure, flag
+from soilsweep.parameters import TO_SOLVER, Array, Caveat, Mask, Soundings, choice, declare, number
+from soilsweep.status import Cause, Status, Statuses, first_failure, flag
 
 _AS_LAYERED = Material.declarations() | Layered.declarations()
 
@@ -93,8 +93,13 @@ class Sounding(ElasticGround):
     def status(self) -> Statuses:
         return first_failure(
             flag(~self._material.admissible, Status.INADMISSIBLE_MATERIAL),
-            flag(self.depth >= self._end * (1 - SAME_DEPTH), Status.IMPOSSIBLE_GEOMETRY),
+            flag(self.depth >= self._end * (1 - SAME_DEPTH), Cause.BELOW_SOUNDING),
         )
+
+    def caveats(self) -> Iterator[Caveat]:
+        yield Caveat("The moduli are rough factors on a sounding, without consolidation or creep")
+        if self.on_rock:
+            yield Caveat("Rigid rock lies below the sounding's last reading")
 
     def bears_infinite_load(self) -> Mask:
         return np.asarray(self.on_rock)

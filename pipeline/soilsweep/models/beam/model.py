@@ -1,7 +1,10 @@
 """The beam as a study sees it: keys, checks and outputs."""
 
-from dataclasses import dataclass
-from typing import ClassVar
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
+
+import numpy as np
 
 from soilsweep.errors import ParameterError
 from soilsweep.geometry import Box, Restraint, Structure
@@ -18,10 +21,11 @@ from soilsweep.models.beam.checks import (
 from soilsweep.models.beam.continuum import cost
 from soilsweep.models.beam.jumps import left_less_right
 from soilsweep.models.beam.parts import BeamParameters, BeamProblem, LineLoad, MomentLoad, PointLoad
+from soilsweep.models.caveats import structure_caveats
 from soilsweep.models.movement import MOVEMENTS, Movement
 from soilsweep.models.movement import OUTPUTS as MOVEMENT_OUTPUTS
 from soilsweep.models.notes import PULLING, SINGULAR
-from soilsweep.parameters import Array, Number, Output
+from soilsweep.parameters import Array, Caveat, Mask, Number, Output
 
 _OUTPUTS = (
     Output("w", "mm", "deflection", scaled_unit="Pβ/k", limit="w", downward=True),
@@ -109,6 +113,10 @@ class Beam(BeamParameters, Model[BeamProblem]):
         check_mounds(self, problem.ground, problem.loads)
         check_stations(self, problem.at["x"])
 
+    def caveats(self, problem: BeamProblem) -> Iterator[Caveat]:
+        weight = "weight", self.weight
+        return structure_caveats("beam", weight, bool(self.supports), problem.ground)
+
     def outputs(self, problem: BeamProblem) -> tuple[Output, ...]:
         optional = {
             (_CONTACT,): not self.tension,
@@ -129,6 +137,19 @@ class Beam(BeamParameters, Model[BeamProblem]):
         features += sum(map(solver.pieces_of, movements)) / (3 if self.tension else 12)
         iterations = 10 if problem.ground.adapts else 1
         return features * iterations * (2e-5 if self.tension else 2e-3)
+
+    def bending_length(self, problem: BeamProblem) -> Array:
+        bending, ground = self.rigidity() / self.width, problem.ground
+        if isinstance(ground, LocalGround):
+            return np.asarray((bending / ground.springs(bending)[0]) ** 0.25)
+        return ground.bending_length(bending)
+
+    @classmethod
+    def can_lift(cls, parameter: Callable[[str], Array]) -> Mask:
+        return np.isfinite(parameter("length"))
+
+    def without_tension(self) -> Self:
+        return replace(self, tension=False, void_edge="cut")
 
     def rayleigh_quotient(self, problem: BeamProblem) -> Array:
         return solver.rayleigh_quotient(problem)

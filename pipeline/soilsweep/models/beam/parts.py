@@ -84,7 +84,12 @@ class BeamParameters(Part):
         "cut keeps the force that a cut shear layer puts on the beam at a void's edge; smooth "
         "drops it, as Aleksandrovskiy and Zaharova do",
     )
-    tension: bool = choice((True, False), "the ground can pull; with false the beam may lift off")
+    tension: bool = choice(
+        (True, False),
+        "the ground can pull; with false the beam may lift off. If this is left out, the fields "
+        "are those of true, and limits must hold for both",
+        implicit=True,
+    )
     weight: Array = number("kN/m", "the beam's own weight", 0, at_least=0, scaled_unit="Pβ")
     averaging: Array | None = number(
         "m",

@@ -7,7 +7,7 @@ import numpy as np
 from soilsweep.models.movement import Mound
 from soilsweep.numerics.rows import bounds
 from soilsweep.parameters import Array, Mask
-from soilsweep.status import Status, Statuses, first_failure, flag
+from soilsweep.status import Cause, Status, Statuses, first_failure, flag
 
 if TYPE_CHECKING:
     from soilsweep.models.beam.layout import Layout
@@ -18,7 +18,7 @@ def status_of(layout: "Layout", tension: bool) -> Statuses:
     held = held_by_supports(layout)
     no_ground = np.isnan(layout.bearing_intervals[0]).all(axis=1)
     status = first_failure(
-        flag(_impossible(layout), Status.IMPOSSIBLE_GEOMETRY),
+        _geometry_status(layout),
         flag(no_ground & ~held, Status.NO_SUPPORT),
         flag(_bent_without_bound(layout), Status.UNBOUNDED_SETTLEMENT),
     )
@@ -54,16 +54,20 @@ def _lever(layout: "Layout") -> Array:
     return np.where(np.isfinite(layout.half_length), layout.half_length, 1)
 
 
-def _impossible(layout: "Layout") -> Mask:
+def _geometry_status(layout: "Layout") -> Statuses:
     tolerance = layout.position_tolerance
-    positions = np.hstack([layout.x, layout.line_start, layout.line_end, layout.support_x])
-    off_beam = (np.abs(positions) > layout.half_length + tolerance).any(axis=1)
-    reversed_line = (layout.line_end < layout.line_start - tolerance).any(axis=1)
-    undefined_gradient = np.isnan(layout.gradient).any(axis=1)
+    end = layout.half_length + tolerance
+    loads = np.hstack([layout.x, layout.line_start, layout.line_end])
     # Nothing decides how two rigid supports at one place share their force.
     rigid = np.sort(np.where(layout.support_flexibility == 0, layout.support_x, np.nan))
-    coincident = (np.diff(rigid) <= tolerance).any(axis=1)
-    return np.asarray(off_beam | reversed_line | undefined_gradient | coincident)
+    faults = {
+        Cause.LOAD_OFF_STRUCTURE: np.abs(loads) > end,
+        Cause.SUPPORT_OFF_STRUCTURE: np.abs(layout.support_x) > end,
+        Cause.REVERSED_LOAD: layout.line_end < layout.line_start - tolerance,
+        Cause.UNDEFINED_GRADIENT: np.isnan(layout.gradient),
+        Cause.COINCIDENT_SUPPORTS: np.diff(rigid) <= tolerance,
+    }
+    return first_failure(*(flag(found.any(axis=1), cause) for cause, found in faults.items()))
 
 
 def _bent_without_bound(layout: "Layout") -> Mask:

@@ -3,7 +3,7 @@
 EI w⁗ = load − reaction is integrated exactly, as a polynomial on each half of the beam.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -24,8 +24,8 @@ from soilsweep.models.polynomial_beam.fields import (
     UniformLine,
     check_stations,
 )
-from soilsweep.parameters import Array, Number, Output, number
-from soilsweep.status import Status, first_failure, flag
+from soilsweep.parameters import Array, Caveat, Number, Output, number
+from soilsweep.status import Cause, Status, first_failure, flag
 
 # Each shape is EI w on the right half of a beam of half-length 1, as powers of ξ = x.
 
@@ -129,6 +129,9 @@ class AssumedReaction(Model[ReactionProblem]):
                     force, "x", "a force at an end must be the only load: its w has another datum"
                 )
 
+    def caveats(self, problem: ReactionProblem) -> Iterator[Caveat]:
+        yield Caveat("The reaction is assumed, and the beam is held down wherever that takes")
+
     def outputs(self, problem: ReactionProblem) -> tuple[Output, ...]:
         return (
             replace(FIELDS[0], long_name="deflection by bending"),
@@ -159,7 +162,7 @@ class AssumedReaction(Model[ReactionProblem]):
             right = load.P * (at_end & (load.x > 0))
             status = first_failure(
                 status,
-                flag(~at_end & (np.abs(load.x) > l), Status.IMPOSSIBLE_GEOMETRY),
+                flag(~at_end & (np.abs(load.x) > l), Cause.LOAD_OFF_STRUCTURE),
                 flag(~at_end & (load.x != 0), Status.NO_SOLUTION),
             )
         symmetric = q * l * uniform_load_shape(k) + central * _central_force_shape(k)

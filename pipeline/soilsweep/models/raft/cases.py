@@ -29,6 +29,7 @@ class Cases(Rows):
     p_yield: Array
     averaging: Array  # NaN for the default
     tolerance: Array
+    unwanted: tuple[str, ...]
     tension: bool
     beyond_ends: bool
 
@@ -57,6 +58,7 @@ class Cases(Rows):
             p_yield=column(raft.p_yield, np.inf),
             averaging=column(raft.averaging),
             tolerance=column(raft.tolerance),
+            unwanted=raft.unwanted,
             tension=raft.tension,
             beyond_ends=beyond_ends,
         )

@@ -13,7 +13,7 @@ from soilsweep.models.raft.parts import RaftParameters, RaftProblem, placed_load
 from soilsweep.models.raft.preview import first_meshes
 from soilsweep.parameters import Array, Part
 
-_NONLINEAR_TOLERANCE = 1e-3
+NONLINEAR_TOLERANCE = 1e-3
 _LONGEST_SIDE = 300
 _MOST_PATCHES = 200
 _MOST_AREAS = 30
@@ -21,8 +21,8 @@ _ROUNDING = 1e-6  # m
 
 
 def check_keys(raft: RaftParameters) -> None:
-    if not raft.is_linear and raft.tolerance.min() < _NONLINEAR_TOLERANCE:
-        message = f"with lift-off or p_yield the tolerance is at least {_NONLINEAR_TOLERANCE:g}"
+    if not raft.is_linear and raft.tolerance.min() < NONLINEAR_TOLERANCE:
+        message = f"with lift-off or p_yield the tolerance is at least {NONLINEAR_TOLERANCE:g}"
         raise ParameterError(raft, "tolerance", message)
     for key in ("size_x", "size_y"):
         if getattr(raft, key).max() > _LONGEST_SIDE:
@@ -90,8 +90,14 @@ def check_size(problem: RaftProblem) -> None:
 
 
 def doubts(problem: RaftProblem) -> Iterator[tuple[Part, str]]:
-    """Yield what misses the raft, and the rigid supports that overlap, in every case."""
+    """Yield a ground that buries the raft, what misses it, and rigid supports that overlap."""
     raft = raft_of(problem)
+    if problem.ground.load_depth().any():
+        yield (
+            problem.ground,
+            "at a depth the raft is buried, and hangs from the soil above it, so it settles less "
+            "than a basement. An open excavation is the ground below the base, with no depth",
+        )
     for area in (*raft.cutouts, *raft.zones, *raft.voids):
         if _misses(raft, area.x, area.y, area.size_x.max(), area.size_y.max()):
             yield (

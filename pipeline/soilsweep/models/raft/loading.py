@@ -132,10 +132,6 @@ class Loading:
         return self.loads + self.supports
 
     @property
-    def is_on_slab(self) -> bool:
-        return all(patch.pieces for patch in self.patches)
-
-    @property
     def distributed(self) -> tuple[Array, Array]:
         """The pressure on each cell, for the last two strengths."""
         return self.plan.slab.astype(float), self.plan.thickness

@@ -1,9 +1,10 @@
 """The raft as a study sees it: keys, checks and outputs."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import ClassVar
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -11,10 +12,18 @@ from soilsweep.geometry import Structure
 from soilsweep.grounds.base import ElasticGround
 from soilsweep.models import movement
 from soilsweep.models.base import Model, Solution
+from soilsweep.models.caveats import structure_caveats
 from soilsweep.models.notes import PULLING, SINGULAR
 from soilsweep.models.plate import CARTESIAN_OUTPUTS, FIELDS, STRESS
 from soilsweep.models.raft import preview, solver
-from soilsweep.models.raft.checks import check_ground, check_keys, check_loads, check_size, doubts
+from soilsweep.models.raft.checks import (
+    NONLINEAR_TOLERANCE,
+    check_ground,
+    check_keys,
+    check_loads,
+    check_size,
+    doubts,
+)
 from soilsweep.models.raft.parts import (
     Circle,
     RaftParameters,
@@ -25,7 +34,7 @@ from soilsweep.models.raft.parts import (
 )
 from soilsweep.models.spectral.loads import Point
 from soilsweep.models.spectral.stations import CARTESIAN
-from soilsweep.parameters import Array, Output, Part
+from soilsweep.parameters import Array, Caveat, Mask, Output, Part
 
 _OUTPUTS = (
     *FIELDS,
@@ -93,6 +102,10 @@ class Raft(RaftParameters, Model[RaftProblem]):
     def doubts(self, problem: RaftProblem) -> Iterator[tuple[Part, str]]:
         return doubts(problem)
 
+    def caveats(self, problem: RaftProblem) -> Iterator[Caveat]:
+        weight = "unit_weight", self.unit_weight
+        return structure_caveats("slab", weight, bool(self.supports), problem.ground)
+
     def outputs(self, problem: RaftProblem) -> tuple[Output, ...]:
         moves = any(isinstance(load, movement.Movement) for load in problem.loads)
         outputs = (*_OUTPUTS, _REACTION) if self.supports else _OUTPUTS
@@ -113,6 +126,22 @@ class Raft(RaftParameters, Model[RaftProblem]):
         sharing = math.prod(problem.shape) / math.prod(self.costly_shape(problem))
         stations = math.prod(map(len, problem.at.values()))
         return own + preparation / sharing + 3e-7 * stations + problem.ground.seconds_per_case
+
+    def bending_length(self, problem: RaftProblem) -> Array:
+        thinnest = reduce(np.minimum, (zone.thickness for zone in self.zones), self.thickness)
+        return problem.ground.bending_length(replace(self, thickness=thinnest).rigidity())
+
+    def for_demands(self, limits: Collection[str], coarser: float) -> Self:
+        slow_to_converge = (("p",), ("Q", "Q_x", "Q_y"))
+        unwanted = sum((names for names in slow_to_converge if set(names).isdisjoint(limits)), ())
+        return replace(self, tolerance=coarser * self.tolerance, unwanted=unwanted)
+
+    @classmethod
+    def can_lift(cls, parameter: Callable[[str], Array]) -> Mask:
+        return np.ones((), dtype=bool)
+
+    def without_tension(self) -> Self:
+        return replace(self, tension=False, tolerance=self.tolerance.clip(min=NONLINEAR_TOLERANCE))
 
     def rayleigh_quotient(self, problem: RaftProblem) -> Array:
         return solver.rayleigh_quotient(problem)

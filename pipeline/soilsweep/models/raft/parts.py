@@ -82,7 +82,12 @@ class RaftParameters(Part):
     supports: tuple[Support, ...] = declare(
         Items(Support, "support", "piles or props, as springs to a fixed base"), ()
     )
-    tension: bool = choice((True, False), "the ground can pull; with false the raft may lift off")
+    tension: bool = choice(
+        (True, False),
+        "the ground can pull; with false the raft may lift off. If this is left out, the fields "
+        "are those of true, and limits must hold for both",
+        implicit=True,
+    )
     p_yield: Array | None = number(
         "kPa",
         "pressure at which the ground carries no more, and goes on settling (default: none)",
@@ -105,6 +110,7 @@ class RaftParameters(Part):
         at_least=1e-4,
         at_most=0.03,
     )
+    unwanted: tuple[str, ...] = ()  # fields whose error does not count
 
     @property
     def is_linear(self) -> bool:

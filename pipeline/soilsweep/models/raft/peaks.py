@@ -120,6 +120,7 @@ class Peaks:
         lifted = (
             np.abs(self.pressure.contact_area - coarse.contact_area) / self.sampling.mesh.plan.area
         )
+        errors = {name: error for name, error in errors.items() if name not in cases.unwanted}
         return errors | {"contact_area": lifted * cases.tolerance / _LOOSE_TOLERANCE}
 
     @cached_property

@@ -21,7 +21,7 @@ from soilsweep.numerics.cases import one_case, where
 from soilsweep.numerics.rows import Index
 from soilsweep.numerics.sampled_maximum import Points
 from soilsweep.parameters import Array
-from soilsweep.status import Status, Statuses
+from soilsweep.status import Cause, Status, Statuses
 
 _RANGE = 4.0  # of bending length or thickness, among the cases on one mesh
 _MOST_CASES, _MOST_NONLINEAR = 2048, 64
@@ -101,9 +101,13 @@ def _groups(problem: RaftProblem, status: Statuses) -> Iterator[tuple[Index, Loa
             yield indices[group], loading, alike.take(group).simplified()
 
 
-def geometry_status(loading: Loading) -> Status:
-    if not (loading.plan.is_one_piece and loading.is_on_slab):
-        return Status.IMPOSSIBLE_GEOMETRY
+def geometry_status(loading: Loading) -> Status | Cause:
+    if not loading.plan.is_one_piece:
+        return Cause.CUT_IN_TWO
+    if not all(patch.pieces for patch in loading.loads):
+        return Cause.LOAD_OFF_STRUCTURE
+    if not all(patch.pieces for patch in loading.supports):
+        return Cause.SUPPORT_OFF_STRUCTURE
     supports = loading.support_strengths @ loading.resultants
     if not loading.plan.ground.any() and (
         len(supports) < 3 or np.linalg.matrix_rank(supports, 1e-6) < 3

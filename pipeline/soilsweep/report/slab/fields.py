@@ -107,7 +107,7 @@ def refined(stored: SlabFields, points: int = _POINTS) -> SlabFields | None:
     }
     stations = {name: replace(study.stations[name], values=grid[name]) for name in grid}
     region = tuple(slice(indices[name], indices[name] + 1) for name in study.dimensions)
-    block = evaluate(replace(study, stations=stations), region)
+    block = evaluate(replace(study.without_limits(), stations=stations), region)
     if block["status"].item() != Status.OK:
         held = ", ".join(filter(None, [stored.held, "at the study's stations only"]))
         return replace(stored, held=held) if min(data.sizes.values()) > 1 else None

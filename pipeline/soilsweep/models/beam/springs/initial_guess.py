@@ -1,4 +1,4 @@
-"""The first contact of the lift-off iteration: the ground near the loads and the voids' edges."""
+"""The first contact of the lift-off iteration: the ground near the loads and their voids' edges."""
 
 import numpy as np
 
@@ -22,15 +22,14 @@ def contact_near_loads(layout: Layout, foundation: Foundation) -> Contact:
 def _neighbourhoods(layout: Layout, foundation: Foundation) -> tuple[Array, Array]:
     """Return disjoint intervals around the loads, void edges, and supports or else resultant."""
     force, moment = layout.resultant
-    edges = layout.bearing_edges
-    void_edges = np.where(np.abs(edges) < layout.half_length, edges, np.nan)
     load_starts, load_ends = _load_extents(layout)
     centres = layout.support_x if layout.support_x.size else moment / force
-    starts = np.sort(np.hstack([centres, void_edges, load_starts]))
-    ends = np.sort(np.hstack([centres, void_edges, load_ends]))
+    starts, ends = np.hstack([centres, load_starts]), np.hstack([centres, load_ends])
 
     # On springs, a weightless beam is in contact to π / 2β on each side of a force.
     margin = np.pi / 2 * foundation.bending_length + foundation.decay_length
+    void_edges = _edges_of_voids_near(layout, starts - margin, ends + margin)
+    starts, ends = (np.sort(np.hstack([each, void_edges])) for each in (starts, ends))
     overlap = starts[:, 1:] - ends[:, :-1] <= 2 * margin
     starts[:, 1:][overlap] = np.nan
     ends[:, :-1][overlap] = np.nan
@@ -41,6 +40,17 @@ def _neighbourhoods(layout: Layout, foundation: Foundation) -> tuple[Array, Arra
     starts[unloaded, 0] = -np.inf
     ends[unloaded, 0] = np.inf
     return starts, ends
+
+
+def _edges_of_voids_near(layout: Layout, starts: Array, ends: Array) -> Array:
+    """Return both edges of each void that reaches into one of some intervals; else NaN."""
+    ground_starts, ground_ends = map(np.sort, layout.bearing_intervals)
+    unbounded = np.full((len(starts), 1), np.inf)
+    left = np.hstack([-unbounded, ground_ends])
+    right = np.hstack([np.where(np.isnan(ground_starts), np.inf, ground_starts), unbounded])
+    is_near = (starts[:, None] < right[..., None]) & (ends[:, None] > left[..., None])
+    edges = np.where(np.tile(is_near.any(axis=-1), 2), np.hstack([left, right]), np.nan)
+    return np.where(np.abs(edges) < layout.half_length, edges, np.nan)
 
 
 def _load_extents(layout: Layout) -> tuple[Array, Array]:
