@@ -1,7 +1,6 @@
 """Reading soundings, and the dimension that their holes make."""
 
 import json
-import sys
 
 import numpy as np
 import pytest
@@ -82,24 +81,121 @@ def write(tmp_path):
     return written
 
 
+def warnings_of(file, **keys):
+    return "\n".join(load_study(circle_on(file, **keys)).source.warnings)
+
+
 def test_gef_with_its_units_missing_values_and_predrilling(write):
-    pytest.importorskip("pygef")
     hole = holes_of(write("a.GEF", GEF.replace("\n", " \n"), "latin-1"))["S-é1"]
     assert_array_equal([hole.depth, hole.readings], [[1, 1.5, 2], [2, np.nan, 4]])
 
 
 def test_bro_xml_with_depths_corrected_for_inclination(write):
-    pytest.importorskip("pygef")
     hole = holes_of(write("a.xml", BRO))["CPT01"]
-    assert_allclose([hole.depth, hole.readings], [[0.5, 0.95, 1.4], [3, 4, 5]])
+    assert_allclose([hole.depth, hole.readings], [[0.5, 0.95, 1.4, 1.8], [3, 4, 5, np.nan]])
     with pytest.raises(UserError, match="cannot be read as a cone test in BRO-XML"):
         holes_of(write("b.xml", BRO[:300]))
 
 
-def test_gef_without_pygef_names_the_extra(write, monkeypatch):
-    monkeypatch.setitem(sys.modules, "pygef", None)
-    with pytest.raises(UserError, match=r"soilsweep\[site\]"):
-        holes_of(write("a.gef", GEF))
+def gef(*rows, header="", columns=("m, length, 1", "MPa, cone, 2", "MPa, sleeve, 3")):
+    info = "".join(f"#COLUMNINFO= {place}, {each}\n" for place, each in enumerate(columns, 1))
+    return f"#GEFID= 1, 1, 0\n#TESTID= A\n{info}{header}\n#EOH=\n" + "\n".join(rows)
+
+
+def scans(between, end="", mark="."):
+    rows = [("1.0", "2.5", "0"), ("2.0", "3.5", "0"), ("3.0", "4.5", "0.125")]
+    return [between.join(row).replace(".", mark) + end for row in rows]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        gef(*scans("   ")),
+        gef(*scans("\t"), header="#COLUMNSEPARATOR= \t"),
+        gef(*scans(";", mark=",")),
+        gef(*scans(", "), header="#COLUMNSEPARATOR= ,"),
+        gef("".join(scans("|", "|$")), header="#COLUMNSEPARATOR= |\n#RECORDSEPARATOR= $"),
+        gef(*scans(";\n", "!"), header="#RECORDSEPARATOR= !"),
+        gef(*scans(";", ";rod added;!"), header="#COLUMNTEXT= 1, on"),
+        gef(*scans(";"), header="#COLUMNSEPARATOR= ;").replace("\n", "\t\r\n"),
+        gef(*scans(" "), header="#FILEDATE= 17, 5, 2024").replace("=", " =").lower() + "\x1a",
+        gef("1;2.5;", "2;3.5;n/a", "3;4.5;"),
+        gef("1\t2.5\t", "2\t3.5\t1", "3\t4.5\t"),
+        gef("-1.0e+000 2.5E0 0", "-2 3.5 0", "-3 4.5 0"),
+        gef("2.5 1", "3.5 2", "4.5 3", columns=["MPa (megaPascal), qc, 2", "m (meter), l, 1"]),
+        gef("100 2.5", "200 3.5", "300 4.5", columns=["cm, length, 1", "Mpa, cone, tip, 2"]),
+        gef("1 2.5", "2 3.5", "3 4.5", columns=["m, depth, 11", "MPa, cone, 2"]),
+        gef("0,5;9;0", *scans(";", mark=","), header="#MEASUREMENTVAR= 13, 0,80, m, dug"),
+        gef("0.5;9;0", *scans(";"), header="#MEASUREMENTVAR=13,80,cm,dug"),
+        gef(*scans(";"), header="#MEASUREMENTVAR= 13, 9999, m, dug"),
+        gef(*scans(";"), "77.7;1;0", header="#COLUMNVOID= 1, 7.77e1"),
+    ],
+)
+def test_gef_as_programs_write_it(write, text):
+    (hole,) = holes_of(write("a.gef", text)).values()
+    assert_allclose([hole.depth, hole.readings], [[1, 2, 3], [2.5, 3.5, 4.5]])
+
+
+def test_a_void_inclination_is_no_angle(write):
+    columns = ["m, length, 1", "MPa, cone, 2", "Graden(deg), tilt, 8"]
+    text = gef("1 5 30", "2 5 7", "3 5 30", header="#COLUMNVOID= 3, 7", columns=columns)
+    assert_allclose(holes_of(write("a.gef", text))["A"].depth, [1, 1.866, 2.732], atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (gef("1 2 0", "2 0.1", "3 4 0"), "line 9: found 2 values for 3 columns"),
+        (gef("1 2 0", "2 3 0 3 4 0"), "line 9: found 6 values"),
+        (gef(*scans(",", mark=","), header="#COLUMNSEPARATOR= ,"), "found 5 values"),
+        (gef("1;2;0", "2;x;0"), "line 9: cone resistance: found 'x'"),
+        (gef("1.5;1,200;0"), "another decimal mark"),
+        (gef("1 2 0", "0 2 0", "-1 2 0"), "Are these levels"),
+        (gef(), "found no readings"),
+        (gef("1 2 3").replace("sleeve, 3", "other, 2"), "2 and 3 both hold the cone resistance"),
+        (gef("1 2 3").replace("MPa", "kN"), "cone resistance: found the unit 'kN'"),
+        (gef("1 2 3").replace("#EOH", "#END"), "found no #EOH"),
+        (gef("1 2 3", header="#REPORTCODE= GEF-DISS-Report, 1, 0, 0"), "GEF-DISS-Report"),
+        (gef("1 2 3", header="#MEASUREMENTTEXT= 4, T-bar 100, probe"), "no cone test"),
+        (BRO.replace("1.5,1.4,5.0", "1.5,5.0"), "row 3 has 2 values"),
+        (BRO.replace("5.0", "five"), "found 'five'"),
+        ('<?xml version="1.0"?><BHR_O/>', "no conePenetrometerSurvey"),
+        ('<?xml version="1.0"?>\n<Diggs xmlns="urn:x"/>', "is DIGGS, .* as AGS4"),
+        ("$\nHA=1,HM=07\n#\nD=0.02,QC=1.5\n", "is SGF, .* as AGS4"),
+    ],
+)
+def test_mistakes_in_files_that_are_known_by_their_start(write, text, message):
+    with pytest.raises(UserError, match=message):
+        holes_of(write("test.cpt", text))
+
+
+@pytest.mark.parametrize(
+    "text", [gef(*scans(";"), "4.0;1"), gef(*scans(";"), header="#LASTSCAN= 9")]
+)
+def test_a_gef_file_that_is_cut_short(write, text):
+    assert "cut short" in warnings_of(write("a.gef", text))
+    assert holes_of(write("a.gef", text))["A"].readings[-1] == 4.5
+
+
+def bro(name, *rows):
+    """Return a test as the register sends it, with 25 values a row and a dissipation test."""
+    values = ";\n".join(",".join(map(str, [*row, *[-999999] * 20])) for row in rows)
+    return f"""<a:CPT_O><b:broId>{name}</b:broId><a:conePenetrometerSurvey>
+    <b:trajectory><b:predrilledDepth uom="m">0.8</b:predrilledDepth></b:trajectory>
+    <b:dissipationTest><b:disResult><b:values>1,9,9,9,9;</b:values></b:disResult>
+    </b:dissipationTest><b:conePenetrationTest><b:cptResult><b:values>{values};</b:values>
+    </b:cptResult></b:conePenetrationTest></a:conePenetrometerSurvey></a:CPT_O>"""
+
+
+def test_bro_xml_with_several_tests_in_the_full_record(write):
+    first = bro("é1", (2, 1.9, 60, 4, 4.1), (0.5, 0.5, 10, 1, 1.1), (1, 1, 30, 3, 3.1))
+    second = bro("é2", (1, -999999, 30, -999999, 7), (2, -999999, 60, -999999, 8))
+    text = f'<?xml version="1.0" encoding="UTF-8"?><r xmlns:a="u" xmlns:b="v">{first}{second}</r>'
+    file = write("a.xml", text, "utf-16")
+    one, two = holes_of(file).values()
+    assert_allclose([one.depth, one.readings], [[1, 1.9], [3, 4]])
+    assert_allclose([two.depth, two.readings], [[1, 2], [7, 8]])
+    assert "'é2': there is no qc, so qt stands in" in warnings_of(file)
 
 
 def test_ags_with_pushes_unsorted_rows_and_refusals(write):
@@ -118,6 +214,8 @@ def test_ags_with_pushes_unsorted_rows_and_refusals(write):
         ('"MN/m2"', '""', "no UNIT for SCPT_RES"),
         ('"6.0"', '"6000"', "qc = 6000 MPa at 3 m is past any test"),
         ('"3.00","6.0"', '"-3.00","6.0"', "Are these levels"),
+        ('"SCPT_FRES"', '"SCPT_RES"', "line 6: the heading SCPT_RES is there twice"),
+        ('for 110mm)"', "for 1", "line 21: the last value has no closing quote"),
         ("PT", "XX", "found no cone test"),
     ],
 )
@@ -227,7 +325,7 @@ def test_check_says_what_was_read_and_assumed(write, tmp_path):
         "SCPT_RES [MN/m2]",
         "hole 007: 3 readings from 1.5 to 6 m, with N from 12 to 60",
         "assumed: missing readings are left out: at 3 m",
-        "at refusal N is the blows counted, and is not extrapolated: at 4.5, 6 m",
+        "at refusal N is not extrapolated past 50 blows: at 4.5, 6 m",
         "assumed: below 3 m, a half-space",
     ):
         assert words in done.out
@@ -246,22 +344,168 @@ def ags_group(name, headings, units, *rows):
     return "".join(",".join(f'"{cell}"' for cell in line) + "\n" for line in lines)
 
 
+def spt(write, cells):
+    """Return the N of a test with these cells of ISPT, and whether it is a refusal."""
+    cells = {"REP": cells} if isinstance(cells, str) else cells
+    row = {"NVAL": ""}
+    for name, cell in cells.items():
+        steps = enumerate(cell, 1) if isinstance(cell, list) else [("", cell)]
+        row |= {f"{name}{step}": each for step, each in steps}
+    rows = [[1, 60, *[""] * (len(row) - 1)], [2, *row.values()]]
+    text = ags_group("ISPT", ["ISPT_TOP", *(f"ISPT_{name}" for name in row)], ["m"], *rows)
+    hole = holes_of(write("site.ags", text), E_per_N=1)["A"]
+    return hole.readings[1], hole.refusals == (2,)
+
+
 @pytest.mark.parametrize(
     ("cells", "N"),
     [
-        ({"ISPT_MAIN": 0, "ISPT_NPEN": 450}, 0),
-        ({"ISPT_MAIN": 0, "ISPT_SEAT": 25, "ISPT_NPEN": 30}, 50),
-        ({"ISPT_REP": "Sank under own weight"}, 0),
-        ({"ISPT_REP": "WOH"}, 0),
-        ({"ISPT_REP": "2 (1,0/1,0,1,0)"}, 2),
-        ({"ISPT_REP": "(1,0/1,0,1,0) N=2"}, 2),
-        ({"ISPT_INC1": 9, "ISPT_INC3": 1, "ISPT_INC4": 0, "ISPT_INC5": 2, "ISPT_INC6": 0}, 3),
+        ("50 BLOWS for 225mm", 50),
+        ("50 blows, 75 mm penetration", 50),
+        ("N=50 (11,18/50 for 255mm)", 50),
+        ("50/135mm (12,13,25,25)", 50),
+        ("25*/40 50/60", 50),
+        ("25/50 for 20mm", 50),
+        ("12,13/15,20,15 for 40mm", 50),
+        ("10,15/25,25", 50),
+        ('12,25,50/3"', 50),
+        ("75/0.15m", 75),
+        ("30 for 250mm", 36),
+        ("8/25", 50),
+        ("N>50", 50),
+        ("Hammer bouncing", 50),
+        ("Sank 150mm, then 50 for 25mm", 50),
+        ({"NVAL": "50 BLOWS for 225mm"}, 50),
+        ({"NVAL": "50 (75mm)"}, 50),
+        ({"NVAL": "50R"}, 50),
+        ({"NVAL": 0, "REP": "0 (25 for 0mm/0 for 0mm)"}, 50),
+        ({"NVAL": 0, "REP": "N=0 (25,0/0,0,0,0)"}, 50),
+        ({"NVAL": 0, "REP": "0 (10 for 5mm/0 for 0mm)"}, 50),
+        ({"NVAL": 0, "REP": "0 (5,8/0 for 0mm)"}, 26),
+        ({"NVAL": 0, "REP": "50/75mm"}, 50),
+        ({"NVAL": 0, "REP": "Refusal", "NPEN": 450}, 50),
+        ({"NVAL": 0, "REM": "No penetration. Hammer weight 63.5 kg"}, 50),
+        ({"NVAL": 0, "NPEN": 20}, 50),
+        ({"NVAL": 0, "SEAT": 25}, 50),
+        ({"NVAL": 2, "REP": "2 (5,8/2 for 5mm)"}, 50),
+        ({"NVAL": 8, "REP": "Refusal"}, 50),
+        ({"NVAL": 8, "NPEN": 175}, 50),
+        ({"NVAL": 32, "REP": "8 for 75mm"}, 32),
+        ({"NVAL": 150, "REP": "50/100mm"}, 150),
+        ({"NVAL": 79, "NPEN": 40}, 79),
+        ({"MAIN": 50}, 50),
+        ({"MAIN": 0, "SEAT": 25, "NPEN": 30}, 50),
+        ({"MAIN": 0, "SEAT": 10, "NPEN": 0}, 50),
+        ({"NVAL": 0, "INC": [25, 0, 0, 0, 0, 0], "PEN": [10, 0, 0, 0, 0, 0]}, 50),
+        ({"INC": [20], "PEN": [15]}, 50),
+        ({"NVAL": 3, "INC": [5, 8, 3], "PEN": [75, 75, 10]}, 50),
+        ({"INC": [5, 8, 6, 4], "PEN": ["", "", "", 25]}, 30),
     ],
 )
-def test_a_soft_spt_without_its_n_is_not_dropped(write, cells, N):
-    rows = [[1, 30, *[""] * len(cells)], [2, "", *cells.values()]]
-    text = ags_group("ISPT", ["ISPT_TOP", "ISPT_NVAL", *cells], ["m"], *rows)
-    assert holes_of(write("site.ags", text), E_per_N=1)["A"].readings.tolist() == [30, N]
+def test_an_spt_that_stopped_short_is_a_refusal(write, cells, N):
+    assert spt(write, cells) == (pytest.approx(N), True)
+
+
+@pytest.mark.parametrize(
+    ("cells", "N"),
+    [
+        ("Sank under own weight", 0),
+        ("WOH", 0),
+        ("WOR/450mm", 0),
+        ("0/450", 0),
+        ("0 for 150mm", 0),
+        ("0 (0 for 450mm/0 for 0mm)", 0),
+        ("0 (1 for 450mm/0 for 0mm)", 0),
+        ("N=0 (0,0/0,0,0,0)", 0),
+        ("Self weight, no penetration resistance and no refusal", 0),
+        ("WOH for 425mm, 1 for 25mm", 1),
+        ("1/450", 1),
+        ('1/12"', 1),
+        ("N=1 (1 for 375mm/1 for 75mm)", 1),
+        ("2 (1,0/1,0,1,0)", 2),
+        ("(1,0/1,0,1,0) N=2", 2),
+        ("6,8/8,9,9,9 N=35", 35),
+        ("2,3/3,3,3,3", 12),
+        ("3,4/5,6,7,8 for 75mm", 26),
+        ("N=11 (4/5/6)", 11),
+        ("N=12 (25 for 100mm/3,3,3,3)", 12),
+        ("N=50 (6,7/8,9,11,22)", 50),
+        ({"NVAL": 14, "REP": "6/14"}, 14),
+        ({"NVAL": "WOH/18"}, 0),
+        ({"NVAL": 0}, 0),
+        ({"NVAL": 0, "NPEN": 0, "SEAT": 0, "MAIN": 0}, 0),
+        ({"NVAL": 0, "NPEN": 0, "SWP": 450}, 0),
+        ({"NVAL": 1, "NPEN": 50, "SWP": 400}, 1),
+        ({"NVAL": 4, "NPEN": 300}, 4),
+        ({"NVAL": 4, "NPEN": 0, "PEN": [0] * 6}, 4),
+        ({"SWP": 600}, 0),
+        ({"MAIN": 0, "NPEN": 450}, 0),
+        ({"INC": [9, "", 1, 0, 2, 0]}, 3),
+        ({"INC": [1, "", 2, 3], "PEN": [150, "", 150, 150]}, 5),
+        ({"NVAL": 0, "INC": [1], "PEN": [450]}, 0),
+    ],
+)
+def test_a_soft_or_completed_spt_is_no_refusal(write, cells, N):
+    assert spt(write, cells) == (N, False)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        "0 (0 for 0mm/0 for 0mm)",
+        "Sank, then refusal",
+        {"NVAL": 0, "REP": "Test abandoned"},
+        {"SEAT": 25, "MAIN": 0, "NPEN": 450},
+    ],
+)
+def test_an_spt_that_may_be_soft_or_hard_has_no_n(write, cells):
+    assert np.isnan(spt(write, cells)[0])
+
+
+def test_a_table_does_not_guess_the_unit_of_a_penetration(write):
+    file = write("A.csv", "depth,N\n1,15/30\n2,8/25\n3,8/25mm\n4,8/25 cm\n5,10/0\n6,0/45\n")
+    assert_allclose(holes_of(file, E_per_N=1)["A"].readings, [15, 8, 50, 9.6, 50, 0])
+    assert "refusals of N below 50 at 1, 2, 4 m" in warnings_of(file, E_per_N=1)
+
+
+@pytest.mark.parametrize(("unit", "warns"), [("m", False), ("mm", True)])
+def test_whole_drives_in_metres_do_not_make_soft_soil_hard(write, unit, warns):
+    rows = [[1, 2, 0.45], [2, 3, 0.45], [3, 0, 0.45]]
+    text = ags_group("ISPT", ["ISPT_TOP", "ISPT_NVAL", "ISPT_NPEN"], ["m", "", unit], *rows)
+    file = write("site.ags", text)
+    assert holes_of(file, E_per_N=1)["A"].readings.tolist() == [2, 3, 0]
+    assert ("Are their units right?" in warnings_of(file, E_per_N=1)) == warns
+
+
+def test_ags_with_an_empty_row_a_broken_remark_and_parts_in_other_units(write):
+    headings = ["SCPT_DPTH", "SCPT_REM", "SCPT_RES"]
+    text = ags_group("SCPT", headings, ["m", "", "bar"], [1, "Rod\n\nadded", 50])
+    text += '"DATA","","","",""\n' + ags_group("SCPT", headings, ["m", "", "MPa"], [2, "", 6])
+    assert_allclose(holes_of(write("site.ags", text))["A"].readings, [5, 6])
+
+
+def test_ags_4_2_with_lengths_for_depths_and_qt_for_qc(write):
+    headings = ["CPTG_TESN", "CPTT_DPTH", "CPTT_PLEN", "CPTT_QC", "CPTT_QT"]
+    rows = [[1, 1, 1, 2, 2.1], [1, "", 2, "", 3.1], [1, 2.8, 3, 4, 4.1], [2, "", 4, "", 5.1]]
+    file = write("site.ags", ags_group("CPTT", headings, ["", "m", "m", "MPa", "MPa"], *rows))
+    hole = holes_of(file)["A"]
+    assert_allclose([hole.depth, hole.readings], [[1, 1.9, 2.8, 4], [2, np.nan, 4, 5.1]])
+    assert "qt stands in" in warnings_of(file)
+
+
+@pytest.mark.parametrize(
+    ("general", "group", "qc", "probe"),
+    [("CPTG", "CPTT", "CPTT_QC", "T-BAR"), ("SCPG", "SCPT", "SCPT_RES", "BALL")],
+)
+def test_a_t_bar_or_ball_is_no_cone(write, general, group, qc, probe):
+    number = f"{general}_TESN"
+    rows = [[1, 1, 2], [1, 2, 3], [2, 3, 9]]
+    text = ags_group(group, [number, f"{group}_DPTH", qc], ["", "m", "MPa"], *rows)
+    text += ags_group(general, [number, f"{general}_TYPE"], [], [1, "PC"], [2, probe])
+    assert holes_of(write("site.ags", text))["A"].readings.tolist() == [2, 3]
+    assert f"no cone test: A/2 ({probe})" in warnings_of(write("site.ags", text))
+    with pytest.raises(UserError, match="a T-bar or ball test is no cone test"):
+        holes_of(write("site.ags", text.replace('"PC"', f'"{probe}"')))
 
 
 def test_an_spt_without_any_n_is_a_gap_with_a_warning(write):
@@ -288,14 +532,6 @@ def test_cone_tests_side_by_side_in_one_hole_stay_apart(write):
             "two.csv",
             "Ref,depth,qc\n" + "".join(f"P1,{z},30\nP2,{z}.5,4\n" for z in range(1, 8)),
             "take turns",
-        ),
-        (
-            "two.ags",
-            "".join(
-                ags_group("SCPT", ["SCPT_DPTH", "SCPT_RES"], ["m", unit], [1, 5])
-                for unit in ("bar", "MPa")
-            ),
-            "SCPT_RES is in 'MPa' here, and in 'bar' above",
         ),
     ],
 )

@@ -9,6 +9,8 @@ import numpy as np
 
 from soilsweep.parameters import Array, Mask
 
+REFUSAL_BLOWS = 50.0  # at which an SPT is stopped
+
 _START = 0.2  # m, within which a cone that reads zero has not yet met the soil
 _LOW = 0.2  # of the readings that follow such a start
 _REACH_UP = 0.5  # m, above the first reading, that it still describes
@@ -111,7 +113,7 @@ class Hole:
             yield f"readings at one depth share its soil: {_depths(depth[1:][repeated])}"
         if self.refusals:
             places = _depths(np.array(self.refusals))
-            yield f"at refusal N is the blows counted, and is not extrapolated: {places}"
+            yield f"at refusal N is not extrapolated past {REFUSAL_BLOWS:g} blows: {places}"
 
     def _assumptions_of_zeros(self) -> Iterator[str]:
         text, (depth, values, zero) = self.quantity.text, self._kept

@@ -1,125 +1,171 @@
 """Cone tests and SPT from AGS4, which is quoted CSV in groups."""
 
 import csv
-import io
 import itertools
 import math
 import re
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from soilsweep.errors import UserError
-from soilsweep.grounds.sounding.profile import QC, N
+from soilsweep.grounds.sounding.profile import QC, REFUSAL_BLOWS, N
 from soilsweep.parameters import Array
 from soilsweep.study import units
-from soilsweep.study.soundings.log import Log, blows, is_code, rows_by_name
+from soilsweep.study.soundings import cone, spt
+from soilsweep.study.soundings.log import Log, is_code, rows_by_name
 from soilsweep.study.source import Source, TableRecord, shown
 
-# By group, the headings of depth and of cone resistance. AGS 4.2 brought the second.
-_CONES = {"SCPT": ("SCPT_DPTH", "SCPT_RES"), "CPTT": ("CPTT_DPTH", "CPTT_QC")}
-_MEASURED = {"ISPT_TOP", *(heading for headings in _CONES.values() for heading in headings)}
-_TEST_DRIVE, _WHOLE_DRIVE = 300, 450  # mm
-_REFUSAL_BLOWS, _SEATING_REFUSAL = 50, 25
-_COMPLETED = re.compile(r"N\s*=\s*(\d+)|^(\d+)\s*(?:\(|$)")
-_SANK = re.compile(r"\bwo[hr]\b|weight|\bs[aui]nk", re.IGNORECASE)
-_STOPPED = re.compile(r"(\d+)\s*(?:blows\s*)?(?:/|for)\s*\d+\s*mm\W*$|^\D*(\d+)\s*/\s*\d+\W*$")
+# By group of readings, the group of its tests and the heading of qc. AGS 4.2 brought the second.
+_CONES = {"SCPT": ("SCPG", "SCPT_RES"), "CPTT": ("CPTG", "CPTT_QC")}
+_TESTS = (*_CONES, "ISPT")
+_DESCRIPTIONS = ("LOCA", "ABBR", "SCPG", "CPTG")
+_PENETRATIONS = (*(f"ISPT_PEN{step}" for step in range(1, 7)), "ISPT_NPEN")
+_USED = re.compile(
+    r"LOCA_ID|\w+_(TESN|DPTH|PLEN|RES|QC|QT)|ISPT_(TOP|SEAT|MAIN|NPEN|NVAL|REP|SWP|INC\d|PEN\d)"
+)
+_DESCRIPTOR = re.compile(r'\s*"?(GROUP|HEADING|UNIT|TYPE|DATA)"?\s*,', re.IGNORECASE)
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: dict[str, str]
+    units: dict[str, str]  # files that were pasted together repeat a group, each with its own
+
+    def text(self, heading: str) -> str:
+        return self.cells.get(heading, "")
 
 
 @dataclass
 class _Group:
     path: Path
     name: str
-    units: dict[str, str] = field(default_factory=dict)
-    rows: list[tuple[int, dict[str, str]]] = field(default_factory=list)  # with their lines
+    rows: list[_Row] = field(default_factory=list)
 
-    def add_units(self, typed: dict[str, str], line: int) -> None:
-        """Files that were pasted together repeat a group."""
-        for heading, unit in typed.items():
-            if self.units.setdefault(heading, unit) != unit and heading in _MEASURED:
-                raise UserError(
-                    f"{self.path}, line {line}: {heading} is in {shown(unit)} here, and in "
-                    f"{shown(self.units[heading])} above. Give the two parts as separate files"
-                )
+    def by(self, heading: str) -> dict[str, "_Group"]:
+        """Divide the rows by their value under a heading."""
+        parts = rows_by_name(row.text(heading) for row in self.rows)
+        return {key: replace(self, rows=[self.rows[i] for i in own]) for key, own in parts.items()}
 
-    def texts(self, heading: str) -> list[str]:
-        if any(heading not in row for _, row in self.rows):
-            raise UserError(f"{self.path}: the group {self.name} has no heading {heading}")
-        return [row[heading] for _, row in self.rows]
+    def holes(self) -> dict[str, "_Group"]:
+        if unnamed := (holes := self.by("LOCA_ID")).get(""):
+            raise self.mistake(unnamed.rows[0], "LOCA_ID is missing")
+        return holes
 
-    def holes(self) -> list[str]:
-        names = self.texts("LOCA_ID")
-        if "" in names:
-            raise self.mistake(names.index(""), "LOCA_ID is empty")
-        return names
+    def has(self, heading: str) -> bool:
+        return any(row.text(heading) for row in self.rows)
 
     def numbers(self, heading: str, unit: str, record: TableRecord, required: bool) -> Array:
         """Return a column in `unit`. Unless it is required, it has NaN for missing values."""
-        values = np.full(len(self.rows), np.nan)
-        for row, text in enumerate(self.texts(heading)):
-            values[row] = _number(text)
-            if np.isnan(values[row]) and (text or required):
+        values, factors = np.full((2, len(self.rows)), np.nan)
+        for place, row in enumerate(self.rows):
+            if required and heading not in row.cells:
+                raise UserError(f"{self.path}: the group {self.name} has no heading {heading}")
+            if not (text := row.text(heading)) and not required:
+                continue
+            values[place], factors[place] = _number(text), self.factor(row, heading, unit)
+            if np.isnan(values[place]):
                 raise self.mistake(row, f"{heading}: found {shown(text)}, but a number is needed")
-        if not (typed := self.units.get(heading)):
+            if (words := f"{heading} [{row.units[heading]}]") not in record.columns:
+                record.columns.append(words)
+        return np.where(is_code(values) & (not required), np.nan, values * factors)
+
+    def factor(self, row: _Row, heading: str, unit: str, default: str = "") -> float:
+        if not (typed := row.units.get(heading) or default):
             raise UserError(f"{self.path}: the group {self.name} gives no UNIT for {heading}")
         try:
-            factor = units.factor(typed, unit)
+            return units.factor(typed, unit)
         except ValueError as error:
             raise UserError(f"{self.path}: {heading}: {error}") from None
-        record.columns.append(f"{heading} [{typed}]")
-        return np.where(is_code(values) & (not required), np.nan, values * factor)
 
-    def mistake(self, row: int, message: str) -> UserError:
-        return UserError(f"{self.path}, line {self.rows[row][0]}: {message}")
+    def mistake(self, row: _Row, message: str) -> UserError:
+        return UserError(f"{self.path}, line {row.line}: {message}")
 
 
 def read_ags(text: str, path: Path, source: Source) -> list[Log]:
     """Return each hole's cone test, with all its pushes, and each hole's SPT."""
-    groups, names = _groups(text, path)
-    used = [group for group in groups.values() if group.rows and group.name != "LOCA"]
+    groups = _groups(text, path)
+    others = [each for name in _CONES for each in _drop_other_probes(name, groups)]
+    no_cones = f"a T-bar or ball test is no cone test: {', '.join(others)}"
+    used = [group for group in groups.values() if group.rows and group.name in _TESTS]
     if not used:
-        held = f"Its groups are {', '.join(names)}" if names else "It has no GROUP line"
+        held = f"Its groups are {', '.join(groups)}" if groups else "It has no GROUP line"
         old = ". This is AGS3; convert it to AGS4" if '"**' in text else ""
-        raise UserError(f"{path}: found no cone test (SCPT) or SPT (ISPT). {held}{old}")
+        reason = f", and {no_cones}" if others else f". {held}{old}"
+        raise UserError(f"{path}: found no cone test (SCPT or CPTT) or SPT (ISPT){reason}")
+    if others:
+        source.warnings.append(f"{path}: left out, since {no_cones}")
     record = source.add_table(str(path), sum(len(group.rows) for group in used))
     logs = []
     for group in used:
-        logs += _cone_tests(group, record) if group.name in _CONES else _spt(group, record)
+        logs += (_cone_tests if group.name in _CONES else _spt)(group, record, source)
     record.notes.append(f"left out: all groups but {' and '.join(each.name for each in used)}")
-    listed = groups["LOCA"].texts("LOCA_ID") if "LOCA" in groups else []
-    if untested := [name for name in listed if name not in {log.name for log in logs}]:
+    tested = {"", *(name for group in used for name in group.holes())}
+    listed = [row.text("LOCA_ID") for row in _rows(groups, "LOCA")]
+    if untested := [name for name in listed if name not in tested]:
         record.notes.append(f"left out, with neither test: the holes {', '.join(untested)}")
     return logs
 
 
-def _groups(text: str, path: Path) -> tuple[dict[str, _Group], list[str]]:
-    """Return the groups that matter here, and the names of all."""
+def _rows(groups: dict[str, _Group], name: str) -> list[_Row]:
+    return groups[name].rows if name in groups else []
+
+
+def _groups(text: str, path: Path) -> dict[str, _Group]:
+    """Return all groups, of which only those that matter here have their rows."""
     groups: dict[str, _Group] = {}
-    names, headings, group = [], [], None
-    for line, typed in enumerate(io.StringIO(text), 1):
-        # Line by line, so that a stray quote in a remark cannot swallow the rows after it.
+    group, headings, typed_units = _Group(path, ""), list[str](), dict[str, str]()
+    for line, typed in _lines(text):
         kind, *cells = [cell.strip() for cell in _cells(typed)] or [""]
         if kind.upper() == "GROUP" and cells:
-            names.append(name := cells[0].upper())
-            wanted = name in (*_CONES, "ISPT", "LOCA")
-            group = groups.setdefault(name, _Group(path, name)) if wanted else None
-        elif group is None or not (kind or any(cells)):
+            group = groups.setdefault(cells[0].upper(), _Group(path, cells[0].upper()))
+            headings, typed_units = [], {}
+        elif group.name not in (*_TESTS, *_DESCRIPTIONS) or not (kind or any(cells)):
             continue
+        elif group.name in _TESTS and (problem := _problem(kind, cells, headings, typed)):
+            raise UserError(f"{path}, line {line}: {problem}")
         elif kind.upper() == "HEADING":
-            headings = [cell.upper() for cell in cells if cell]
+            headings = [cell.upper() for cell in cells]
+            while headings[-1:] == [""]:
+                headings.pop()
         elif kind.upper() == "UNIT":
-            group.add_units(dict(zip(headings, cells, strict=False)), line)
-        elif kind.upper() == "DATA":
-            fits = len(cells) >= len(headings) > 0 and not any(cells[len(headings) :])
-            if not fits and group.name != "LOCA":
-                message = f"found {len(cells)} values under {len(headings)} headings"
-                raise UserError(f"{path}, line {line}: {message} of {group.name}")
-            group.rows.append((line, dict(zip(headings, cells, strict=False))))
-        elif kind.upper() != "TYPE" and group.name != "LOCA":
-            raise UserError(f"{path}, line {line}: found {shown(kind)}, but DATA is needed")
-    return groups, names
+            typed_units = dict(zip(headings, cells, strict=False))
+        elif kind.upper() == "DATA" and any(cells):
+            group.rows.append(_Row(line, dict(zip(headings, cells, strict=False)), typed_units))
+    return groups
+
+
+def _problem(kind: str, cells: list[str], headings: list[str], typed: str) -> str | None:
+    """Word what is wrong with a line of a group of tests."""
+    if kind.upper() == "HEADING":
+        used = Counter(filter(_USED.fullmatch, map(str.upper, cells)))
+        twice = [heading for heading, count in used.items() if count > 1]
+        return f"the heading {twice[0]} is there twice. Remove or rename one" if twice else None
+    if kind.upper() not in ("DATA", "UNIT", "TYPE"):
+        return f"found {shown(kind)}, but DATA is needed"
+    if kind.upper() != "DATA" or not any(cells):
+        return None
+    if not len(cells) >= len(headings) > 0 or any(cells[len(headings) :]):
+        return f"found {len(cells)} values under {len(headings)} headings"
+    if typed.count('"') % 2 and not typed.rstrip(", \t").endswith('"'):
+        return "the last value has no closing quote. Is the file cut short?"
+    return None
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    """Join a remark's broken lines. A stray quote in one cannot swallow the rows after it."""
+    start, parts, quotes = 1, list[str](), 0
+    for line, typed in enumerate(text.split("\n"), 1):
+        if quotes % 2 == 0 or _DESCRIPTOR.match(typed):
+            yield start, " ".join(parts)
+            start, parts, quotes = line, [], 0
+        parts.append(typed)
+        quotes += typed.count('"')
+    yield start, " ".join(parts)
 
 
 def _cells(line: str) -> list[str]:
@@ -129,20 +175,66 @@ def _cells(line: str) -> list[str]:
         return [line]
 
 
-def _cone_tests(group: _Group, record: TableRecord) -> list[Log]:
-    of_depth, of_qc = _CONES[group.name]
-    depth = group.numbers(of_depth, "m", record, required=True)
-    qc = group.numbers(of_qc, QC.unit, record, required=False)
-    numbers = [row.get("SCPG_TESN") or row.get("CPTG_TESN", "") for _, row in group.rows]
-    holes: dict[str, Any] = {}
-    for name, own in rows_by_name(group.holes()).items():
-        tests = {n: np.take(own, at) for n, at in rows_by_name(numbers[row] for row in own).items()}
-        if _overlap([depth[rows] for rows in tests.values()]):
+def _drop_other_probes(name: str, groups: dict[str, _Group]) -> list[str]:
+    """Remove the readings of T-bars and balls, which share the cone's groups, and name them."""
+    general, _ = _CONES[name]
+    meanings = {
+        row.text("ABBR_CODE"): row.text("ABBR_DESC")
+        for row in _rows(groups, "ABBR")
+        if row.text("ABBR_HDNG") == f"{general}_TYPE"
+    }
+
+    def test_of(row: _Row) -> tuple[str, str]:
+        return row.text("LOCA_ID"), row.text(f"{general}_TESN")
+
+    probes = {test_of(row): row.text(f"{general}_TYPE") for row in _rows(groups, general)}
+    others = {
+        test: f"{'/'.join(filter(None, test))} ({probe})"
+        for test, probe in probes.items()
+        if cone.FULL_FLOW.search(f"{probe} {meanings.get(probe, '')}")
+    }
+    rows = _rows(groups, name)
+    rows[:] = [row for row in rows if test_of(row) not in others]
+    return list(others.values())
+
+
+def _cone_tests(group: _Group, record: TableRecord, source: Source) -> list[Log]:
+    general, of_qc = _CONES[group.name]
+    of_qt = f"{group.name}_QT"
+    if not (group.has(of_qc) or group.has(of_qt) or of_qc in group.rows[0].cells):
+        raise UserError(f"{group.path}: the group {group.name} has no heading {of_qc}")
+    logs, with_qt = [], {}
+    for name, hole in group.holes().items():
+        tests = {}
+        for number, test in hole.by(f"{general}_TESN").items():
+            qc = test.numbers(of_qc, QC.unit, record, required=False)
+            if np.isnan(qc).all() and test.has(of_qt):
+                with_qt[name] = qc = test.numbers(of_qt, QC.unit, record, required=False)
+            tests[f"{name}/{number}"] = _depths(test, record), qc
+        depths, readings = zip(*tests.values(), strict=True)
+        if _overlap(list(depths)):
             record.notes.append(f"{name}: its tests cover the same depths, so each is a hole")
-            holes |= {f"{name}/{number}": rows for number, rows in tests.items()}
+            logs += [Log(own, QC, depth, qc, record) for own, (depth, qc) in tests.items()]
         else:
-            holes[name] = np.array(own)
-    return [Log(name, QC, depth[own], qc[own], record) for name, own in holes.items()]
+            logs.append(Log(name, QC, np.concatenate(depths), np.concatenate(readings), record))
+    if with_qt:
+        source.warnings.append(f"{group.path}: in {', '.join(with_qt)} {cone.QT_FOR_QC}")
+    return logs
+
+
+def _depths(test: _Group, record: TableRecord) -> Array:
+    """AGS 4.2 may give the length of the rods, with or without the depth."""
+    of_depth, of_length = f"{test.name}_DPTH", f"{test.name}_PLEN"
+    if all(row.text(of_depth) for row in test.rows) or not test.has(of_length):
+        return test.numbers(of_depth, "m", record, required=True)
+    note = f"where there is no {of_depth}, the penetration length {of_length} stands in for it"
+    if note not in record.notes:
+        record.notes.append(note)
+    depth = test.numbers(of_depth, "m", record, required=False)
+    length = test.numbers(of_length, "m", record, required=False)
+    for place in np.flatnonzero(np.isnan(depth) & np.isnan(length))[:1]:
+        raise test.mistake(test.rows[place], f"{of_depth} or {of_length} is needed")
+    return np.where(np.isnan(depth), cone.corrected(length, depth), depth)
 
 
 def _overlap(tests: list[Array]) -> bool:
@@ -154,41 +246,51 @@ def _overlap(tests: list[Array]) -> bool:
     )
 
 
-def _spt(group: _Group, record: TableRecord) -> list[Log]:
-    depth = group.numbers("ISPT_TOP", "m", record, required=True)
+def _spt(group: _Group, record: TableRecord, source: Source) -> list[Log]:
+    if _has_one_short_length(group):
+        source.warnings.append(
+            f"{group.path}: most SPT of few blows have one and the same short penetration, so "
+            "ISPT_NPEN and ISPT_PEN1 to 6 are left out. Are their units right?"
+        )
+        for row in group.rows:
+            row.cells.update(dict.fromkeys(_PENETRATIONS, ""))
+    logs = []
+    for name, hole in group.holes().items():
+        depth = hole.numbers("ISPT_TOP", "m", record, required=True)
+        counts, stopped = map(np.array, zip(*(_test(hole, row) for row in hole.rows), strict=True))
+        logs.append(Log(name, N, depth, counts, record, tuple(depth[stopped])))
     record.columns.append("ISPT_NVAL, uncorrected")
-    tests = []
-    for place, (_, row) in enumerate(group.rows):
-        try:
-            tests.append(_test(row))
-        except ValueError as error:
-            raise group.mistake(place, f"ISPT_NVAL: {error}") from None
-    counts, stopped = map(np.array, zip(*tests, strict=True))
-    return [
-        Log(name, N, depth[own], counts[own], record, tuple(depth[own][stopped[own]]))
-        for name, own in rows_by_name(group.holes()).items()
-    ]
+    return logs
 
 
-def _test(row: dict[str, str]) -> tuple[float, bool]:
-    """Return N, and whether it is a refusal. The format leaves N blank for those."""
-    count, stopped = blows(row.get("ISPT_NVAL", ""))
-    driven = _number(row.get("ISPT_NPEN", ""))
-    if not math.isnan(count):
-        return count, stopped or (count >= _REFUSAL_BLOWS and driven < _TEST_DRIVE)
-    main, report = _number(row.get("ISPT_MAIN", "")), row.get("ISPT_REP", "")
-    increments = [_number(row.get(f"ISPT_INC{step}", "")) for step in range(3, 7)]
-    if math.isnan(main) and not np.isnan(increments).all():
-        main = float(np.nansum(increments))
-    if main > 0:
-        return main, driven < _WHOLE_DRIVE or (math.isnan(driven) and main >= _REFUSAL_BLOWS)
-    if reported := _STOPPED.search(report):
-        return float(reported[1] or reported[2]), True
-    if reported := _COMPLETED.search(report):
-        return float(reported[1] or reported[2]), False
-    if "refus" in report.lower() or _number(row.get("ISPT_SEAT", "")) >= _SEATING_REFUSAL:
-        return _REFUSAL_BLOWS, True
-    return (0.0 if main == 0 or _SANK.search(report) else math.nan), False
+def _has_one_short_length(group: _Group) -> bool:
+    """A whole drive in the wrong unit would turn every soft test into a refusal."""
+    soft = [row for row in group.rows if 0 < _number(row.text("ISPT_NVAL")) < REFUSAL_BLOWS]
+    short = Counter(tuple(map(row.text, _PENETRATIONS)) for row in soft if _test(group, row)[1])
+    return any(any(lengths) and count > max(1, len(soft) / 2) for lengths, count in short.items())
+
+
+def _test(group: _Group, row: _Row) -> tuple[float, bool]:
+    """Return N, and whether it is a refusal."""
+
+    def number(heading: str) -> float:
+        value = _number(row.text(heading))
+        return value if value >= 0 and not is_code(np.array(value)) else math.nan
+
+    def length(heading: str) -> float:
+        value = number(heading)
+        return value * group.factor(row, heading, "mm", "mm") if value > 0 else value
+
+    try:
+        stated = spt.from_cell(row.text("ISPT_NVAL"), bare=1)
+    except ValueError as error:
+        raise group.mistake(row, f"ISPT_NVAL: {error}") from None
+    report = spt.from_report(row.text("ISPT_REP"), bare=1, N=stated.N)
+    counts = [number(f"ISPT_INC{step}") for step in range(1, 7)]
+    *lengths, whole = (round(length(heading), 6) for heading in _PENETRATIONS)
+    totals = number("ISPT_SEAT"), number("ISPT_MAIN"), whole
+    columns = spt.from_columns(counts, lengths, totals, stated.N)
+    return spt.judge([stated, report, *columns], row.text("ISPT_REM"), length("ISPT_SWP"))
 
 
 def _number(text: str) -> float:

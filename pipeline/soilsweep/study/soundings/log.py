@@ -1,7 +1,5 @@
 """The readings of one hole as a file holds them, and what every format needs done to them."""
 
-import math
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -34,9 +32,6 @@ _CODES = (
     999999,
 )
 _DEEPEST = 500.0  # m
-_REFUSAL_BLOWS = 50.0
-_COUNT = r"(\d+(?:[.,]\d+)?)"
-_STOPPED = re.compile(rf"[>≥]\s*{_COUNT}|{_COUNT}\s*(?:\+|\*|(?:/|for)\s*\d[^/]*)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -87,23 +82,6 @@ class Log:
 def is_code(values: Array) -> Mask:
     """Return which numbers are the rows of nines that stand for a missing value."""
     return np.isin(np.abs(values).round(6), _CODES)
-
-
-def blows(text: str) -> tuple[float, bool]:
-    """Return the N of a cell, or NaN if it is empty, and whether the test was stopped short."""
-    text = text.strip()
-    if text in ("", "-", "–"):
-        return math.nan, False
-    if stopped := _STOPPED.fullmatch(text):
-        return float((stopped[1] or stopped[2]).replace(",", ".")), True
-    if re.fullmatch(r"r|ref(usal|\.)?", text, re.IGNORECASE):
-        return _REFUSAL_BLOWS, True
-    if re.fullmatch(r"wo[hr]", text, re.IGNORECASE):  # it sank under the weight of hammer or rods
-        return 0.0, False
-    if not re.fullmatch(f"-?{_COUNT}", text):
-        raise ValueError(f"found {shown(text)}, but blows are needed, such as 12 or 50/75")
-    count = float(text.replace(",", "."))
-    return math.nan if is_code(np.array(count)) else count, False
 
 
 def rows_by_name(names: Iterable[str]) -> dict[str, list[int]]:

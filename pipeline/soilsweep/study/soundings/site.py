@@ -9,11 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from soilsweep.grounds.sounding.profile import QC, Hole, N
+from soilsweep.errors import UserError
+from soilsweep.grounds.sounding.profile import QC, REFUSAL_BLOWS, Hole, N
 from soilsweep.parameters import Choice
 from soilsweep.study import ceilings
 from soilsweep.study.soundings.ags import read_ags
-from soilsweep.study.soundings.gef import read_bro_xml, read_gef
+from soilsweep.study.soundings.bro import read_bro_xml
+from soilsweep.study.soundings.gef import read_gef
 from soilsweep.study.soundings.log import Log
 from soilsweep.study.soundings.table import as_stored, is_stored, read_sounding_table, read_stored
 from soilsweep.study.source import Key, Source, shown
@@ -22,7 +24,15 @@ from soilsweep.study.text import decode, read_bytes
 from soilsweep.study.values import Value, read_value
 
 _MEANING = "the hole"
-_STARTS = {".gef": rb"#GEFID", ".xml": rb"<\?xml", ".ags": rb'"GROUP"'}
+# A format is known by how its file starts, or else by its suffix.
+_STARTS = {
+    ".diggs": rb"<.*(<(\w+:)?Diggs\b|diggsml\.org)",
+    ".sgf": rb"\$\s+[A-Z]{1,3}=",
+    ".gef": rb"#\s*GEFID",
+    ".xml": rb"<\?xml",
+    ".ags": rb'"GROUP"',
+}
+_READERS = {".gef": read_gef, ".xml": read_bro_xml, ".ags": read_ags}
 
 
 @dataclass(frozen=True)
@@ -90,17 +100,21 @@ def _read_file(found: Any, source: Source, key: Key) -> list[Log]:
     if not isinstance(name, str) or not (path := source.path_of(name)).is_file():
         return read_sounding_table(found, source, key)
     data = read_bytes(path, ceilings.TABLE_BYTES)
-    kinds = (kind for kind, start in _STARTS.items() if re.match(rb"\W{0,3}?" + start, data))
+    head = data[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    kinds = (kind for kind, start in _STARTS.items() if re.match(start, head, re.DOTALL))
     kind = next(kinds, path.suffix.lower())
     if kind not in _STARTS:
         return read_sounding_table(found, source, key)
+    if kind not in _READERS:
+        raise UserError(
+            f"{path}: this is {kind[1:].upper()}, which soilsweep does not read. Export the tests "
+            "as AGS4 or GEF, or as a CSV table with the columns hole, depth, and qc or N"
+        )
     if isinstance(found, dict) and len(found) > 1:
         message = f"{name} is no table, so give its name alone. The key sounding picks holes"
         raise source.mistake(key, message)
-    if kind == ".xml":
-        return read_bro_xml(data, path, source)
     # These formats are often Latin-1 in their remarks, which is no cause for a warning.
-    return (read_gef if kind == ".gef" else read_ags)(decode(data, path, []), path, source)
+    return _READERS[kind](decode(data, path, []), path, source)
 
 
 def _named_apart(logs: list[Log], source: Source, key: Key) -> dict[str, Log]:
@@ -140,10 +154,8 @@ def _usable(
         hole = log.hole()
         if hole.is_usable:
             holes[name] = hole
-            if hole.quantity == N and (blank := hole.depth[np.isnan(hole.readings)]).size:
-                listed = ", ".join(f"{depth:g}" for depth in blank)
-                message = f"the hole {shown(name)} has no N for its tests at {listed} m"
-                source.warn(key, f"{message}. Where the sampler sank under its own weight, give 0")
+            if hole.quantity == N:
+                _warn_of_blows(name, hole, source, key)
         elif every or not np.isnan(hole.readings).all():
             message = f"the hole {shown(name)} has no reading above zero below the surface"
             raise source.mistake(key, f"{message}; pick the others with the key sounding")
@@ -153,6 +165,22 @@ def _usable(
         message = f"found {len(holes)} holes with readings, but a study has 1 to {ceilings.ITEMS}"
         raise source.mistake(key, message)
     return holes
+
+
+def _warn_of_blows(name: str, hole: Hole, source: Source, key: Key) -> None:
+    blank = np.isnan(hole.readings)
+    low = np.isin(hole.depth, hole.refusals) & (hole.readings < REFUSAL_BLOWS)
+    for tests, finding, advice in (
+        (blank, "no N for its tests", "Give 0 where the sampler sank, and R where it was refused"),
+        (
+            low,
+            f"refusals of N below {REFUSAL_BLOWS:g}",
+            "The soil may be harder: give each penetration with its unit, as in 8/25mm, or give R",
+        ),
+    ):
+        if tests.any():
+            listed = ", ".join(f"{depth:g}" for depth in hole.depth[tests])
+            source.warn(key, f"the hole {shown(name)} has {finding} at {listed} m. {advice}")
 
 
 def _record(site: Site, named: Mapping[str, Log]) -> None:

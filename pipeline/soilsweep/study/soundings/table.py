@@ -11,7 +11,8 @@ from soilsweep.errors import UserError
 from soilsweep.grounds.sounding.profile import QC, Hole, N
 from soilsweep.parameters import Number, Text
 from soilsweep.study import ceilings
-from soilsweep.study.soundings.log import Log, blows, is_code, rows_by_name
+from soilsweep.study.soundings.log import Log, is_code, rows_by_name
+from soilsweep.study.soundings.spt import blows
 from soilsweep.study.source import Key, Source
 from soilsweep.study.tables import Columns, Rows, downward, read_table, refuse_several_holes
 from soilsweep.study.tables.cells import as_text, is_number
