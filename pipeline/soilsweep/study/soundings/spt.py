@@ -17,13 +17,18 @@ from soilsweep.study.source import shown
 _INCREMENT, _SEATING_DRIVE, _TEST_DRIVE, _WHOLE_DRIVE = 75, 150, 300, 450  # mm
 _SEATING_BLOWS = 25  # at which the seating drive is stopped
 _FEW_BLOWS = 10  # fewer do not show that a sampler cannot advance
-_MILLIMETRES = {"mm": 1, "cm": 10, "m": 1000, "in": 25.4, '"': 25.4, "''": 25.4, "”": 25.4}
+_LONGEST = 300  # characters of a report
+_MILLIMETRES = (
+    {"mm": 1.0, "cm": 10.0, "m": 1000.0}
+    | dict.fromkeys(("in", '"', "''", "”"), 25.4)
+    | dict.fromkeys(("ft", "feet", "foot", "'"), 304.8)
+)
 _WHOLE_IN_OTHER_UNITS = (12, 18, 24, 30, 45)  # in inches and centimetres
 
 # Blows for a length are written `50/75`, `50 blows for 75mm`, `50 (75mm)` or `15,20,15 for 40mm`.
 _COUNT = r"\d+(?:[.,]\d+)?"
 _LIST = r"\d+(?:\s*,\s*\d+){0,5}"
-_UNIT = r"(?P<unit>mm|cm|m\b|in(?=ch|s?\b)|[\"”]|'')"
+_UNIT = r"(?P<unit>mm|cm|m\b|in(?=ch|s?\b)|[\"”]|''|ft|feet|foot|')"
 _DRIVE = re.compile(
     rf"(?<![\d.])(?P<blows>{_LIST})[\s*]*(?:blows?[\s,]*)?"
     r"(?P<joint>/|for|in|over|@|\((?=[\d.]+\s*[a-z]+\))|(?<=blows, ))\s*"
@@ -35,9 +40,11 @@ _INCREMENTS = re.compile(rf"(?<![\d./])(?P<seating>\d+(?:\s*,\s*\d+)?)\s*/\s*(?P
 _STATED = re.compile(
     rf"(?:\bn\s*=\s*|^(?={_COUNT}\s*(?:$|\(|[+*]|blows?$|\W*r(?:ef|$)))|[>≥]=?\s*)({_COUNT})"
 )
+_SEATING_ALONE = re.compile(r"\((\d+)[\s,-]*(\d*)\s*/[\s,-]*\)")
+_RECOVERY = re.compile(r"\brec\w*\W*[\d./]+\s*(?:[cm]?m\b)?")  # a length of sample
 _AT_LEAST = re.compile(r"[>≥]|\d\s*[+*](?!\s*\d)")
 _REFUSED = re.compile(
-    r"(?<!no )(?<!not )(?<!without )(refus|\bref\b|bounc)|(^|\d\W*)r$"
+    r"(?<!no )(?<!not )(?<!without )(refus|\bref\W*$|bounc)|(^|\d\W*)r$"
     r"|\b(no|nil|zero) (further )?(penetration(?! resist)|advance|progress)"
     r"|\b(unable to|could not|would not) (be )?(driv|advanc|penetrat)"
 )
@@ -79,7 +86,8 @@ def from_cell(text: str, bare: float = nan) -> Account:
         N = float(text.replace(",", "."))
         return Account(nan if N < 0 or is_code(np.array(N)) else N)
     account = from_report(text, bare)
-    if not isnan(account.N) or _REFUSED.search(account.words) or _SANK.search(account.words):
+    has_sunk = _SANK.search(account.words) and not re.search(r"[-,]\s*\d", account.words)
+    if not isnan(account.N) or _REFUSED.search(account.words) or has_sunk:
         return account
     if unusual := re.fullmatch(rf"({_COUNT})\s*(?:/|for)\s*\d[^/]*", account.words):
         return Account(float(unusual[1].replace(",", ".")), is_short=True)
@@ -88,7 +96,7 @@ def from_cell(text: str, bare: float = nan) -> Account:
 
 def from_report(text: str, bare: float = nan, N: float = nan) -> Account:
     """Read free text. `bare` is the mm in a length without a unit, and N is stated elsewhere."""
-    words = " ".join(text.lower().split())[:300]
+    words = _RECOVERY.sub("", " ".join(text.lower().split())[:_LONGEST]).strip()
     found = _STATED.search(words)
     stated = float(found[1].replace(",", ".")) if found else nan
     matches = [each for each in _drives(words) if _is_drive(each, _first([stated, N]))]
@@ -104,6 +112,8 @@ def from_report(text: str, bare: float = nan, N: float = nan) -> Account:
 
 def _increments(words: str) -> tuple[Drive, Drive]:
     """Return the seating drive and the test drive of a list such as `2,5/6,4,3,4`."""
+    if alone := _SEATING_ALONE.search(words):
+        return Drive(float(alone[1]) + float(alone[2] or 0)), Drive()
     found = _INCREMENTS.search(words)
     seating, test = (_listed(found["seating"]), _listed(found["test"])) if found else ([], [])
     if len(seating) < 2 and len(test) < 3:
@@ -133,7 +143,8 @@ def _is_drive(found: re.Match[str], N: float) -> bool:
     in_list = "," in found["blows"] or found.string[: found.start()].rstrip().endswith("/")
     if found["joint"] != "/" or in_list:
         return False
-    return not (0 < float(found["length"]) == N < REFUSAL_BLOWS)
+    count, length = float(found["blows"]), float(found["length"].replace(",", "."))
+    return not N > 0 or count >= REFUSAL_BLOWS or count == N != length
 
 
 def _drive(found: re.Match[str], bare: float) -> Drive:
@@ -194,20 +205,21 @@ def judge(accounts: Sequence[Account], remark: str = "", sunk: float = nan) -> t
 
     `sunk` is the penetration in mm under the weight of the rods and the hammer.
     """
-    counts, remark = [each.N for each in accounts], remark.lower()
+    counts, remark = [N for each in accounts for N in (each.N, each.test.blows)], remark.lower()
     stated, counted = _first(counts), _first(N for N in counts if N > 0)
     seating = _fullest([each.seating for each in accounts])
     test = _fullest([each.test for each in accounts])
     if sunk > 0:
-        seating = Drive(seating.blows, _total([sunk, seating.length]))
+        seating = Drive(_first([seating.blows, 0]), _total([sunk, seating.length]))
     words = [each.words for each in accounts]
     if not counted > 0:
-        return _without_blows(stated, seating, test, [*words, remark])
+        return _without_blows(stated, seating, test, words, remark)
     is_refused = any(map(_REFUSED.search, words))
     is_soft = counted < _FEW_BLOWS
     has_sunk = is_soft and not is_refused and _has_sunk(seating, [*words, remark])
     if _is_whole(seating, test) or has_sunk:
-        return (stated if is_soft else counted), is_refused  # a zero beside many blows is no N
+        is_cut = counted >= REFUSAL_BLOWS and any(a.test.length < _TEST_DRIVE for a in accounts)
+        return (stated if is_soft else counted), is_refused or is_cut  # N = 0 may be a filler
     if test.length >= 0:
         drive = Drive(test.blows if test.blows > 0 else counted, test.length)
         return max(counted, drive.at_this_rate()), True
@@ -217,25 +229,31 @@ def judge(accounts: Sequence[Account], remark: str = "", sunk: float = nan) -> t
     return counted, any(each.is_short for each in accounts) or bool(_REFUSED.search(remark))
 
 
-def _without_blows(N: float, seating: Drive, test: Drive, words: list[str]) -> tuple[float, bool]:
+def _without_blows(
+    N: float, seating: Drive, test: Drive, words: list[str], remark: str
+) -> tuple[float, bool]:
     """Either the test drive never began, or the sampler sank through it. In doubt there is no N."""
-    fell = _has_sunk(seating, words) or (test.blows == 0 and test.length > 0)
-    if seating.blows >= _SEATING_BLOWS:
+    has_sunk = _has_sunk(seating, [*words, remark])
+    fell = has_sunk or (test.blows == 0 and test.length > 0)
+    is_stuck = seating.blows >= _FEW_BLOWS and seating.length < _INCREMENT
+    if seating.blows >= _SEATING_BLOWS or is_stuck:
         is_crust = fell and seating.length >= _SEATING_DRIVE and test.length > 0
         return (nan, False) if is_crust else (REFUSAL_BLOWS, True)
     if any(map(_REFUSED.search, words)):
-        return (nan, False) if _has_sunk(seating, words) else (REFUSAL_BLOWS, True)
+        return (nan, False) if has_sunk else (REFUSAL_BLOWS, True)
+    if _REFUSED.search(remark):
+        return (nan, False) if fell else (REFUSAL_BLOWS, True)
     if fell:
         return 0.0, False
-    is_short = seating.length < _SEATING_DRIVE or (
-        test.length >= 0 and not _is_whole(seating, test)
-    )
+    is_short = test.length >= 0 and not _is_whole(seating, test)
+    is_short |= seating.length < _SEATING_DRIVE
     if is_short and seating.blows > 0:
         return seating.at_this_rate(), True
-    if any(map(_GIVEN_UP.search, words)):
+    if any(map(_GIVEN_UP.search, [*words, remark])):
         return nan, False
     if is_short and isnan(seating.blows) and _is_surely_millimetres(seating.length):
-        return REFUSAL_BLOWS, True
+        may_have_sunk = N == 0 and seating.length >= _INCREMENT
+        return (nan, False) if may_have_sunk else (REFUSAL_BLOWS, True)
     return (nan if test.length == 0 else N), False
 
 
