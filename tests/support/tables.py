@@ -1,5 +1,8 @@
 """Small tables in files, and the studies that read them."""
 
+import re
+import zipfile
+
 import openpyxl
 
 from soilsweep.study.load import load_study
@@ -24,6 +27,19 @@ def workbook(folder, rows, change=None, **others):
         change(book.active)
     book.save(folder / "table.xlsx")
     return str(folder / "table.xlsx")
+
+
+def edited(path, *changes):
+    """Rewrite a workbook's XML, as other programs would have written it."""
+    with zipfile.ZipFile(path) as book:
+        parts = {name: book.read(name) for name in book.namelist()}
+    for old, new in changes:
+        assert any(re.search(old, part) for part in parts.values())
+        parts = {name: re.sub(old, new, part) for name, part in parts.items()}
+    with zipfile.ZipFile(path, "w") as book:
+        for name, part in parts.items():
+            book.writestr(name, part)
+    return path
 
 
 def with_cases(table, **ground):

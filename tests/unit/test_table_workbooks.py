@@ -1,31 +1,20 @@
 """Workbooks, read as a person sees them."""
 
 import datetime
-import re
 import zipfile
 
 import pytest
 
 import soilsweep
 from soilsweep.study import ceilings
-from support.tables import with_cases, with_profile, workbook
+from soilsweep.study.load import load_study
+from support.soundings import circle_on
+from support.studies import raft, springs
+from support.tables import edited, with_cases, with_profile, workbook
 
 SOILS = [["BH", "E_z", "nu"], [101.0, 12, 0.3], [102, 18, 0.25]]
 CASES = {"label": ["101", "102"], "E_z": [12, 18], "nu": [0.3, 0.25]}
 EMPTY = b"<v ?/>|<v></v>"
-
-
-def edited(path, *changes):
-    """Rewrite a workbook's XML, as other programs would have written it."""
-    with zipfile.ZipFile(path) as book:
-        parts = {name: book.read(name) for name in book.namelist()}
-    for old, new in changes:
-        assert any(re.search(old, part) for part in parts.values())
-        parts = {name: re.sub(old, new, part) for name, part in parts.items()}
-    with zipfile.ZipFile(path, "w") as book:
-        for name, part in parts.items():
-            book.writestr(name, part)
-    return path
 
 
 @pytest.mark.parametrize("header", ["nu", "nu [%]"])
@@ -126,3 +115,49 @@ def test_a_damaged_workbook(tmp_path):
     path = edited(workbook(tmp_path, SOILS), (b"</sheetData>", b""))
     with pytest.raises(soilsweep.UserError, match="not a readable"):
         with_cases(path)
+
+
+def test_escaped_characters(tmp_path):
+    rows = [["BH", "E_z_x000D__x000a_(kPa)"], ["A_x0009_1", 12000], ["_x005F_x0041_", 18000]]
+    path = edited(workbook(tmp_path, rows), (b'name="Sheet"', b'name="Site_x0020_A"'))
+    cases, _, _ = with_cases({"file": path, "sheet": "Site A"}, nu=0.3)
+    assert cases == {"label": ["A 1", "_x0041_"], "E_z": [12, 18]}
+
+
+def test_unused_columns_share_one_warning(tmp_path):
+    rows = [["depth", "qc", "Bq", "Ic", "OCR"], [1, 5, 0.1, 2.1, 1.5], [2, 6, 0.2, 2.2, 1.4]]
+    [warning] = load_study(circle_on(workbook(tmp_path, rows))).source.warnings
+    assert "3 columns hold numbers, but set no key: 'Bq', 'Ic', 'OCR'" in warning
+
+
+@pytest.mark.parametrize("extension", ["ods", "xlsx", "csv", "gef"])
+@pytest.mark.parametrize(
+    ("part", "name"), [("META-INF/manifest.xml", ".ods"), ("xl/workbook.bin", ".xlsb")]
+)
+def test_other_spreadsheets_are_named_whatever_their_extension(tmp_path, extension, part, name):
+    file = str(tmp_path / f"table.{extension}")
+    with zipfile.ZipFile(file, "w") as book:
+        book.writestr(part, "")
+    for study in (
+        springs() | {"loads": [{"file": file, "each": {"type": "point"}}]},
+        raft() | {"ground": {"type": "layered", "layers": file}},
+        raft() | {"cases": file},
+        circle_on(file),
+    ):
+        with pytest.raises(soilsweep.UserError, match=rf"\({name}\).* save it as .xlsx or .csv"):
+            load_study(study)
+
+
+@pytest.mark.parametrize(
+    ("start", "name"),
+    [
+        (b"\xd0\xcf\x11\xe0", "old Excel"),
+        (b'<?xml version="1.0"?>\n<office:document xmlns:office="urn">', "flat OpenDocument"),
+        (b'<?xml version="1.0"?>\n<Workbook xmlns="urn">', "Excel 2003 XML"),
+        (b"<HTML><table>", "web page"),
+    ],
+)
+def test_what_programs_export_as_xls_is_named(tmp_path, start, name):
+    (tmp_path / "cone.xls").write_bytes(start)
+    with pytest.raises(soilsweep.UserError, match=name):
+        load_study(circle_on(str(tmp_path / "cone.xls")))

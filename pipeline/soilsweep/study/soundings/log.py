@@ -49,6 +49,7 @@ class Log:
     readings: Array
     record: TableRecord  # of its file
     refusals: tuple[float, ...] = ()
+    end: float | None = None  # the bottom of the last interval, if the rows are intervals
 
     def take(self, rows: Mask) -> "Log":
         return replace(self, depth=self.depth[rows], readings=self.readings[rows])

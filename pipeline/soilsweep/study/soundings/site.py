@@ -15,9 +15,16 @@ from soilsweep.study import ceilings
 from soilsweep.study.soundings.ags import read_ags
 from soilsweep.study.soundings.gef import read_bro_xml, read_gef
 from soilsweep.study.soundings.log import Log
-from soilsweep.study.soundings.table import as_stored, is_stored, read_sounding_table, read_stored
+from soilsweep.study.soundings.table import (
+    as_stored,
+    down_to_its_end,
+    is_stored,
+    read_sounding_table,
+    read_stored,
+)
 from soilsweep.study.source import Key, Source, shown
 from soilsweep.study.tables import is_long_form
+from soilsweep.study.tables.other_formats import refuse_other_spreadsheets
 from soilsweep.study.text import decode, read_bytes
 from soilsweep.study.values import Value, read_value
 
@@ -58,6 +65,8 @@ def read_site(ground: Mapping[str, Any], below: Value | None, source: Source, ke
         for place, file in (files if is_list else {(*key, "file"): found}).items()
         for log in _read_file(file, source, place)
     ]
+    if below is not None and "rock" in below.values:
+        logs = list(map(down_to_its_end, logs))
     named = _named_apart(logs, source, (*key, "file"))
     if picked is None:
         holes = _usable(named, source, (*key, "file"))
@@ -90,6 +99,7 @@ def _read_file(found: Any, source: Source, key: Key) -> list[Log]:
     if not isinstance(name, str) or not (path := source.path_of(name)).is_file():
         return read_sounding_table(found, source, key)
     data = read_bytes(path, ceilings.TABLE_BYTES)
+    refuse_other_spreadsheets(data, path)
     kinds = (kind for kind, start in _STARTS.items() if re.match(rb"\W{0,3}?" + start, data))
     kind = next(kinds, path.suffix.lower())
     if kind not in _STARTS:

@@ -19,6 +19,9 @@ from soilsweep.study.tables.depth_columns import DEPTHS
 from soilsweep.study.tables.leftovers import names_holes
 
 _LEAST_ROWS = 5  # of a hole
+_WAYS = (("depth",), ("level",), ("top", "bottom"), ("top_level", "bottom_level"))
+_LONGEST_INTERVAL = 1.0  # m, for which one reading stands
+_STEP, _MOST_PIECES = 0.02, 5_000  # m between the readings of other intervals, as of a cone
 _CONE = ("cone resistance", "tip resistance", "conusweerstand", "Spitzendruck")
 _COLUMNS: Columns = {
     "hole": Text("the hole's name", ("sounding", "borehole", "hole id", "loca_id")),
@@ -30,16 +33,8 @@ _COLUMNS: Columns = {
 def read_sounding_table(found: Any, source: Source, key: Key) -> list[Log]:
     """Return each hole of a table. One without names is one hole, called after its file."""
     rows = read_table(found, _COLUMNS, source, key, blank=["qc"], depths=True)
-    along = next((name for name in ("depth", "level") if name in rows.columns), None)
-    if along is None or not rows.columns.keys() & {"qc", "N"}:
-        missing, example = ("qc or N", "qc: Tip") if along else ("depth", "depth: From")
-        raise UserError(
-            f"{rows.places.table}: the table has no column {missing}. If it has another header, "
-            f"name it, as in {{file: …, columns: {{{example}}}}}"
-        )
-    if spare := [name for name in DEPTHS if name in rows.columns and name != along]:
-        rows.record.notes.append(f"depths come from {along}, and not from {', '.join(spare)}")
-        rows = replace(rows, columns={n: c for n, c in rows.columns.items() if n not in spare})
+    rows = _placed_one_way(rows, source)
+    along = next(name for name in DEPTHS if name in rows.columns)
     file = found.get("file") if isinstance(found, dict) else found
     names = _names(rows, along, source, key) or [_stem(file)] * len(rows.places)
     holes = rows_by_name(names)
@@ -51,8 +46,37 @@ def read_sounding_table(found: Any, source: Source, key: Key) -> list[Log]:
         source.warn((*key, "ground_level"), f"all {len(holes)} holes start at this one level")
     logs = []
     for name, own in holes.items():
-        logs += _logs(name, _from_the_surface(name, rows.take(own), along, source, key))
+        hole = _from_the_surface(name, rows.take(own), along, source, key)
+        logs += _logs(name, hole) if "depth" in hole.columns else _logs_of_intervals(name, hole)
     return logs
+
+
+def _placed_one_way(rows: Rows, source: Source) -> Rows:
+    """Keep the columns that place the readings: a depth or a level, or both ends of an interval."""
+    table, given = rows.places.table, rows.columns.keys()
+    way = next((names for names in _WAYS if given >= set(names)), None)
+    if way is None or not given & {"qc", "N"}:
+        missing = "qc or N" if way else "depth, nor both top and bottom"
+        example = "qc: Tip" if way else "depth: Penetration"
+        raise UserError(
+            f"{table}: the table has no column {missing}. If it has another header, "
+            f"name it, as in {{file: …, columns: {{{example}}}}}"
+        )
+    # An SPT's depth is its top by custom.
+    if way == ("depth",) and "qc" in given and len(end := given & {"top", "bottom"}) == 1:
+        source.warnings.append(
+            f"{table}: each reading is placed at {rows.headers['depth']!r}, and "
+            f"{rows.headers[end.pop()]!r} is not used. If the rows are intervals, name their top "
+            "and bottom under columns"
+        )
+    if spare := [name for name in DEPTHS if name in rows.headers and name not in way]:
+        note = f"depths come from {' and '.join(way)}, and not from {', '.join(spare)}"
+        rows.record.notes.append(note)
+    return replace(
+        rows,
+        columns={name: column for name, column in rows.columns.items() if name not in spare},
+        headers={name: header for name, header in rows.headers.items() if name not in spare},
+    )
 
 
 def _stem(file: Any) -> str:
@@ -67,7 +91,7 @@ def _from_the_surface(name: str, rows: Rows, along: str, source: Source, key: Ke
     steps = np.diff(given)
     if (steps < 0).any() and (steps > 0).any():
         rows.record.notes.append(f"{name}: the rows are put in order of depth")
-        falling = along == "level" or rows.ground_level is not None or given.max() <= 0
+        falling = along.endswith("level") or rows.ground_level is not None or given.max() <= 0
         rows = rows.take(np.argsort(-given if falling else given, kind="stable"))
     return downward(rows, source, key)
 
@@ -85,6 +109,38 @@ def _logs(name: str, rows: Rows) -> list[Log]:
     # Each test is blank in the rows of the other.
     given = [(log, ~np.isnan(log.readings)) for log in logs]
     return [log.take(own) for log, own in given if own.any()] or logs[:1]
+
+
+def _logs_of_intervals(name: str, rows: Rows) -> list[Log]:
+    """Place a reading at each interval's middle, or all along it where that would move its ends."""
+    top, bottom = rows.columns["top"], rows.columns["bottom"]
+    for row in np.flatnonzero(np.isinf(bottom)):
+        raise UserError(f"{rows.places[row]}: bottom: a sounding's last interval needs its end")
+    length, touch = bottom - top, top[1:] == bottom[:-1]
+    # A reading holds halfway to the next, which is the boundary only between equal intervals.
+    is_even = np.allclose(length[1:][touch], length[:-1][touch])
+    if is_even and length.max().round(6) <= _LONGEST_INTERVAL:
+        pieces, how = np.ones(len(top), dtype=int), "at the middle of its interval"
+    else:
+        step = max(_STEP, bottom[-1] / _MOST_PIECES)
+        pieces, how = np.ceil(length / step).astype(int), f"every {step:.2g} m along its interval"
+        if "N" in rows.columns and "qc" not in rows.columns:  # a blank is one missing test
+            pieces[rows.columns["N"] == ""] = 1
+    rows.record.notes.append(f"{name}: each reading is placed {how}")
+    row = np.repeat(np.arange(len(top)), pieces)
+    share = np.concatenate([(np.arange(count) + 0.5) / count for count in pieces])
+    rows = rows.take(row)
+    rows.columns["depth"] = (top[row] + share * length[row]).round(9)
+    ends = dict(zip(rows.columns["depth"], bottom[row], strict=True))
+    return [replace(log, end=ends[log.depth[-1]]) for log in _logs(name, rows)]
+
+
+def down_to_its_end(log: Log) -> Log:
+    """Repeat a hole's last reading at the bottom of its interval, so that rock starts there."""
+    if log.end is None:
+        return log
+    readings = np.append(log.readings, log.readings[-1])
+    return replace(log, depth=np.append(log.depth, log.end), readings=readings)
 
 
 def _names(rows: Rows, along: str, source: Source, key: Key) -> list[str]:

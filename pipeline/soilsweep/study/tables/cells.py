@@ -28,13 +28,15 @@ class Unreadable:
 
 @dataclass(frozen=True)
 class Formatted:
-    """A workbook's number, with the unit or the percent sign that its format shows."""
+    """A workbook's number as its format shows it, with any words beside it."""
 
     value: float
     unit: str
+    code: str  # the format
+    is_plain: bool = True  # if not, the number that is meant is in doubt
 
     def __str__(self) -> str:
-        return f"{self.value:.15g} {self.unit}"
+        return f"{self.value:.15g} {self.unit}".rstrip()
 
 
 def shapes(cells: Iterable[Any]) -> set[str]:

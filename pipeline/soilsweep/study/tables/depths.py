@@ -49,7 +49,7 @@ def downward(rows: Rows, source: Source, key: Key) -> Rows:
             raise UserError(
                 f"{rows.places[empty[0]]}: {name}: found nothing, but a number is needed"
             )
-    if spare := [rows.headers[name] for name in DEPTHS if name in rows.columns and name not in way]:
+    if spare := [rows.headers[name] for name in DEPTHS if name in rows.headers and name not in way]:
         _note(rows, f"depths come from {' and '.join(way)}, and not from {', '.join(spare)}")
     thickness = rows.columns.get("thickness")
     if thickness is not None and way != ("thickness",):

@@ -10,6 +10,7 @@ from pathlib import Path
 from soilsweep.errors import UserError
 from soilsweep.study import ceilings
 from soilsweep.study.source import Key, Source, TableRecord, unknown
+from soilsweep.study.tables.other_formats import refuse_other_spreadsheets
 from soilsweep.study.tables.sheet import Row, Sheet, check_length, filled, plain_spaces
 from soilsweep.study.text import decode, read_bytes
 
@@ -25,10 +26,9 @@ def read_sheets(
     if not path.exists():
         raise source.mistake(key, f"there is no file {path}")
     data = read_bytes(path, ceilings.TABLE_BYTES)
+    refuse_other_spreadsheets(data, path)
     if data.startswith(b"PK\x03\x04"):
         return _worksheets(data, path, name, source, key, record)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise UserError(f"{path}: this is an old or locked workbook; save it as .xlsx or .csv")
     if name is not None:
         raise source.mistake((*key, "sheet"), f"{file} is a text file, and has no sheets")
     text = plain_spaces(decode(data, path, source.warnings))

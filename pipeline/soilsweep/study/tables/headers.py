@@ -47,15 +47,9 @@ def bare_unit(text: str) -> str:
 def converts(text: str, unit: str) -> bool:
     """Return whether `text` is a usual unit of the same kind as `unit`."""
     # pint takes a second to load, and would find units in words such as point and chain.
-    if not all(
-        is_listed(word) or _SPELLED.search(word) for word in re.findall(r"[^\W\d²³]+", text)
-    ):
-        return False
-    try:
-        units.factor(text, unit)
-    except ValueError:
-        return False
-    return not text.isdecimal()
+    words = re.findall(r"[^\W\d²³]+", text)
+    is_usual = all(is_listed(word) or _SPELLED.search(word) for word in words)
+    return is_usual and not text.isdecimal() and units.converts(text, unit)
 
 
 def is_unit(text: str) -> bool:

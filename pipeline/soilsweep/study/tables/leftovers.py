@@ -35,6 +35,7 @@ _SUMMARY = re.compile(
     r"st(andard|d)?\.? ?dev\w*|std|сумма|[Σ∑Ø])(\W*$| (of|value|all)\b| \()",
     re.IGNORECASE,
 )
+_REMEDY = "Name its key under columns, or list it under ignore"
 _SAMPLED = 200
 _ALIKE = 0.75
 
@@ -63,27 +64,43 @@ def all_differ(column: Column) -> bool:
     return len(set(map(as_text, column.cells))) == len(column.cells)
 
 
-def question(column: Column, unset: Columns, source: Source, chosen: bool, strict: bool) -> None:
-    """Refuse or warn of an unused column that may have been meant for one of the `unset` keys.
+def question(
+    columns: Sequence[Column], unset: Columns, source: Source, chosen: bool, strict: bool
+) -> None:
+    """Refuse, or warn once of, unused columns that may have been meant for the `unset` keys.
 
     If the study has `chosen` its columns, the rest are in doubt only if they resemble a key, or
     the reading is `strict`.
     """
-    if not _sample(column) or _is_harmless(column) or _is_headed_as_labels(column):
-        return
-    meant, stem = _mistyped(column, unset), split_header(column.header)[0]
-    is_numeric = any(map(is_number, _sample(column))) or _is_numeric(column)
-    table, remedy = column.places.table, "Name its key under columns, or list it under ignore"
-    if meant and not chosen:
-        raise UserError(f"{table}: unknown column {shown(stem)}; did you mean {meant!r}? {remedy}")
-    if column.places.typed and not chosen and all(map(_is_quantity, _sample(column))):
-        raise UserError(f"{table}: {unknown('column', stem, unset)}")
-    if meant or (is_numeric and not column.places.typed and (strict or not chosen)):
-        near = meant or closest(stem, unset)
+    doubtful: dict[Column, str | None] = {}  # with the key that each is nearest to
+    for column in columns:
+        if not _sample(column) or _is_harmless(column) or _is_headed_as_labels(column):
+            continue
+        meant, stem = _mistyped(column, unset), split_header(column.header)[0]
+        is_numeric = any(map(is_number, _sample(column))) or _is_numeric(column)
+        table = column.places.table
+        if meant and not chosen:
+            message = f"unknown column {shown(stem)}; did you mean {meant!r}? {_REMEDY}"
+            raise UserError(f"{table}: {message}")
+        if column.places.typed and not chosen and all(map(_is_quantity, _sample(column))):
+            raise UserError(f"{table}: {unknown('column', stem, unset)}")
+        if meant or (is_numeric and not column.places.typed and (strict or not chosen)):
+            doubtful[column] = meant or closest(stem, unset)
+    for table in dict.fromkeys(column.places.table for column in doubtful):
+        own = {c.title: near for c, near in doubtful.items() if c.places.table == table}
+        source.warnings.append(f"{table}: {_set_no_key(own)}")
+
+
+def _set_no_key(nearest: dict[str, str | None]) -> str:
+    if len(nearest) == 1:
+        [(title, near)] = nearest.items()
         hint = f"; did you mean {near!r}?" if near else "."
-        source.warnings.append(
-            f"{table}: {column.title} holds numbers, but sets no key{hint} {remedy}"
-        )
+        return f"{title} holds numbers, but sets no key{hint} {_REMEDY}"
+    titles = (f"{title} (meant for {near}?)" if near else title for title, near in nearest.items())
+    return (
+        f"{len(nearest)} columns hold numbers, but set no key: {', '.join(titles)}. Name the key "
+        "of each under columns, or list it under ignore"
+    )
 
 
 def question_summaries(column: Column, source: Source) -> None:

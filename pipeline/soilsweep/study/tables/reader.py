@@ -35,6 +35,7 @@ from soilsweep.study.tables.selection import column_named, joined, kept_where
 from soilsweep.study.tables.values import ValueReader, refuse_errors
 
 _LABEL = "label"
+_LEVELS = [DEPTHS[name] for name in DEPTHS if name.endswith("level")]
 
 
 def read_table(
@@ -113,12 +114,13 @@ class _Table:
         labels, unused = self.left_over(columns, used)
         taken = {*used, "depth"} if used.keys() & {"top", "bottom"} else used.keys()
         unset = {name: declared for name, declared in offered.items() if name not in taken}
-        for column in unused:
-            leftovers.question(column, unset, self.source, bool(self.form.columns), strict)
+        leftovers.question(unused, unset, self.source, bool(self.form.columns), strict)
         if known.get("top") is DEPTHS["top"]:
             used = split_intervals(used, record)
-        numbers = {name: each for name in used if isinstance(each := known[name], Number)}
         headers = {name: f"{c.header} {c.unit or ''}".strip() for name, c in used.items()}
+        if self.form.ground_level is None and used.keys() & {"depth", "top", "bottom"}:
+            used = {name: c for name, c in used.items() if known[name] not in _LEVELS}  # unread
+        numbers = {name: each for name in used if isinstance(each := known[name], Number)}
         used |= {n: replace(used[n], unit=unit_of(used[n], n, numbers[n])) for n in numbers}
         if not (self.scaled or columns[0].places.typed):
             question_mixed_units([(used[name], numbers[name]) for name in numbers], self.source)

@@ -63,6 +63,9 @@ class Column:
             letters = chr(ord("A") + letter) + letters
         return letters
 
+    def address(self, row: int) -> str:
+        return f"{self.letters}{self.places.lines[row]}"
+
     def take(self, rows: Sequence[int]) -> Self:
         return replace(self, cells=[self.cells[row] for row in rows], places=self.places.take(rows))
 

@@ -22,7 +22,7 @@ from soilsweep.study.tables.cells import (
     shapes,
     with_point,
 )
-from soilsweep.study.tables.headers import converts, is_unit
+from soilsweep.study.tables.headers import converts
 from soilsweep.study.tables.rows import Column
 from soilsweep.study.values import check_range, in_range, read_choice, read_number
 
@@ -41,7 +41,7 @@ def refuse_errors(column: Column) -> None:
     """Refuse a column that holds a spreadsheet's error, or a formula with no value."""
     for row, error in enumerate(map(error_in, column.cells)):
         if error:
-            cell = "" if column.places.typed else f" {column.letters}{column.places.lines[row]}"
+            cell = "" if column.places.typed else f" {column.address(row)}"
             raise column.mistake(row, f"{column.header}: the cell{cell} holds {error}")
 
 
@@ -127,7 +127,9 @@ class ValueReader:
     def _cell(self, row: int, cell: Any, declared: Number | Choice) -> Any:
         unit = self.column.unit
         if isinstance(cell, Formatted):
-            cell, unit = cell.value, cell.unit if is_unit(cell.unit) else unit
+            if isinstance(declared, Number):
+                self._check_format(row, cell, declared)
+            cell, unit = cell.value, cell.unit
         elif hasattr(cell, "year"):
             message = f"found the date {as_text(cell)}; has the spreadsheet made it of a number?"
             raise self.column.mistake(row, f"{self.name}: {message}")
@@ -143,6 +145,19 @@ class ValueReader:
             return read_number(cell, declared, self.scaled, unit)
         except ValueError as error:
             raise self.column.mistake(row, f"{self.name}: {error}") from None
+
+    def _check_format(self, row: int, cell: Formatted, number: Number) -> None:
+        if cell.is_plain and converts(cell.unit, number.unit):
+            return
+        fault = "may show another number than the cell holds"
+        if cell.is_plain:
+            fault = f"adds {shown(cell.unit)}, and that is no clear unit for {self.name}"
+        raise self.column.mistake(
+            row,
+            f"{self.name}: the cell {self.column.address(row)} has the number format "
+            f"'{cell.code}', which {fault}. Give the column the format General, and put the unit "
+            "of the numbers that it then shows in its header",
+        )
 
     def _warn_of_ratios(self, number: Number) -> None:
         """A ratio is usual for a plain number. With a unit, 2/6 is more often a range."""

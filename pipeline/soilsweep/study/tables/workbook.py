@@ -10,7 +10,6 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime, timedelta
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
@@ -18,15 +17,15 @@ from xml.etree.ElementTree import Element, TreeBuilder, XMLParser, fromstring
 
 from soilsweep.errors import UserError
 from soilsweep.study import ceilings
-from soilsweep.study.tables.cells import Formatted, Unreadable
+from soilsweep.study.tables.cells import Unreadable
+from soilsweep.study.tables.number_formats import BUILT_IN, with_format
 from soilsweep.study.tables.sheet import Row, Sheet, check_length, filled, plain_spaces
 
 _MOST_COLUMNS = 1_000
 _MOST_BYTES = 5 * ceilings.TABLE_BYTES
 _CHUNK = 2**14
 _MERGED = re.compile(rb"mergeCell\s+ref=.([A-Z]+)(\d+):([A-Z]+)(\d+)")
-_DATE = "date"
-_BUILT_IN = {"9": "%", "10": "%"} | {str(code): "d" for code in (*range(14, 23), 45, 46, 47)}
+_ESCAPES = re.compile("(?:_x[0-9A-Fa-f]{4}_)+")
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _TRUE = ("1", "true")
 _NO_VALUE = Unreadable("a formula with no stored value; open the workbook, and save it again")
@@ -45,10 +44,11 @@ class Workbook:
             self.parts: dict[str, str] = {}  # of each sheet, by name
             self.hidden: list[str] = []
             for sheet in book.iterfind("{*}sheets/{*}sheet"):
-                link = next(value for name, value in sheet.items() if name.endswith("}id"))
-                self.parts[sheet.attrib["name"]] = links[link][1]
+                link = next(value for key, value in sheet.items() if key.endswith("}id"))
+                name = _unescaped(sheet.attrib["name"])
+                self.parts[name] = links[link][1]
                 if sheet.get("state", "visible") != "visible":
-                    self.hidden.append(sheet.attrib["name"])
+                    self.hidden.append(name)
             # Programs that cannot calculate store 0 for each formula, and set this flag.
             flags = (item.get("fullCalcOnLoad") for item in book.iterfind("{*}calcPr"))
             self._uncalculated = any(flag in _TRUE for flag in flags)
@@ -92,13 +92,13 @@ class Workbook:
         return [_rich_text(item) for item in self._part("sharedStrings")]
 
     @cached_property
-    def _formats(self) -> dict[str | None, str]:
-        """What each style shows beside a number."""
+    def _formats(self) -> dict[str, str]:
+        """The number format of each style that has one."""
         styles = self._part("styles")
         own = styles.iterfind("{*}numFmts/{*}numFmt")
-        codes = _BUILT_IN | {item.attrib["numFmtId"]: item.attrib["formatCode"] for item in own}
-        used = (item.get("numFmtId", "") for item in styles.iterfind("{*}cellXfs/{*}xf"))
-        return {str(style): _shown_by(codes.get(code, "")) for style, code in enumerate(used)}
+        codes = BUILT_IN | {int(item.attrib["numFmtId"]): item.attrib["formatCode"] for item in own}
+        used = (int(item.get("numFmtId", 0)) for item in styles.iterfind("{*}cellXfs/{*}xf"))
+        return {str(style): codes[code] for style, code in enumerate(used) if code in codes}
 
     def _rows(self, xml: bytes, sheet: Sheet) -> Iterator[Row]:
         line = 0
@@ -118,7 +118,10 @@ class Workbook:
                     break
                 if index > len(cells):
                     cells += [None] * (index - len(cells))
-            cells.append(self._value(cell, namespace))
+            value = self._value(cell, namespace)
+            if code := self._formats.get(cell.get("s", "0")):
+                value = with_format(value, code)
+            cells.append(value)
         return cells
 
     def _value(self, cell: Element, namespace: str) -> Any:
@@ -132,7 +135,7 @@ class Workbook:
         if not text:
             return None
         if kind == "n":
-            return _number(float(text), self._formats.get(cell.get("s")))
+            return float(text)
         if kind == "s":
             return self._strings[int(text)]
         if kind == "e":
@@ -157,26 +160,6 @@ def _row_elements(xml: bytes, sheet: Sheet) -> Iterator[Element]:
             sheet.hidden_columns.append(range(int(span.attrib["min"]) - 1, int(span.attrib["max"])))
 
 
-def _number(value: float, shown: str | None) -> Any:
-    if not shown:
-        return value
-    if shown == _DATE:
-        return datetime(1899, 12, 30) + timedelta(seconds=round(min(abs(value), 2e6) * 86400))
-    return Formatted(float(f"{value * 100:.15g}") if shown == "%" else value, shown.strip('"'))
-
-
-def _shown_by(code: str) -> str:
-    """Return what a number format adds: a percent sign, a date, or words in quotes."""
-    positive = code.partition(";")[0]
-    bare = re.sub(r'"[^"]*"|\\.|\[[^]]*\]|[_*].|General', "", positive)
-    if "%" in bare:
-        return "%"
-    if re.search("[dmyhs]", bare, re.IGNORECASE):
-        return _DATE
-    words = "".join(map("".join, re.findall(r'"([^"]*)"|\\(.)', positive))).strip()
-    return f'"{words}"' if words else ""
-
-
 def _rich_text(item: Element) -> str | None:
     runs = (run for run in item if run.tag.endswith(("}t", "}r")))  # not phonetic guides
     return _text("".join(map(_run_text, runs)))
@@ -190,7 +173,14 @@ def _run_text(run: Element) -> str:
 
 
 def _text(text: str) -> str | None:
-    return plain_spaces(text.replace("_x000D_", " ")).strip() or None
+    return plain_spaces(_unescaped(text)).strip() or None
+
+
+def _unescaped(text: str) -> str:
+    """Decode _x000A_ and the like, each of which is a unit of UTF-16."""
+    return _ESCAPES.sub(
+        lambda run: bytes.fromhex(re.sub("[_x]", "", run[0])).decode("utf-16-be", "replace"), text
+    )
 
 
 @cache
