@@ -114,8 +114,8 @@ def _logs(name: str, rows: Rows) -> list[Log]:
 def _logs_of_intervals(name: str, rows: Rows) -> list[Log]:
     """Place a reading at each interval's middle, or all along it where that would move its ends."""
     top, bottom = rows.columns["top"], rows.columns["bottom"]
-    for row in np.flatnonzero(np.isinf(bottom)):
-        raise UserError(f"{rows.places[row]}: bottom: a sounding's last interval needs its end")
+    if np.isinf(bottom[-1]):
+        raise UserError(f"{rows.places[-1]}: bottom: a sounding's last interval needs its end")
     length, touch = bottom - top, top[1:] == bottom[:-1]
     # A reading holds halfway to the next, which is the boundary only between equal intervals.
     is_even = np.allclose(length[1:][touch], length[:-1][touch])
@@ -125,7 +125,7 @@ def _logs_of_intervals(name: str, rows: Rows) -> list[Log]:
         step = max(_STEP, bottom[-1] / _MOST_PIECES)
         pieces, how = np.ceil(length / step).astype(int), f"every {step:.2g} m along its interval"
         if "N" in rows.columns and "qc" not in rows.columns:  # a blank is one missing test
-            pieces[rows.columns["N"] == ""] = 1
+            pieces[np.isnan([count for count, _ in _blows(rows)])] = 1
     rows.record.notes.append(f"{name}: each reading is placed {how}")
     row = np.repeat(np.arange(len(top)), pieces)
     share = np.concatenate([(np.arange(count) + 0.5) / count for count in pieces])
