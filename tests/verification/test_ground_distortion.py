@@ -8,7 +8,7 @@ from scipy.special import ellipe, ellipk, i1, k1
 import soilsweep
 from soilsweep.errors import UserError
 from soilsweep.status import Status
-from soilsweep.study.limits import Verdict
+from soilsweep.study.verdict.rule import Verdict
 
 E, NU, Q, RADIUS = 20e3, 0.3, 80, 2
 SOIL = {"type": "halfspace", "E_z": E / 1e3, "nu": NU}

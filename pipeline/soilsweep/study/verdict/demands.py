@@ -1,5 +1,6 @@
 """The variables `demand_…`, for a study whose verdict needs more than each case's own peaks."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -54,7 +55,7 @@ def solves_per_case(study: Study) -> int:
     )
     moves = Moves.of(cases)
     boxes = len(moves.boxes.search) / _CASES_FOR_COST if moves else 0
-    return int(round(1 + boxes * (2 ** len(study.paths) + 1)))
+    return math.ceil(1 + boxes * (math.pow(2, len(study.paths)) + 1))
 
 
 def _listed(study: Study, indices: Indices) -> Study:
