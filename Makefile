@@ -36,7 +36,7 @@ gallery: .venv/installed  # the pictures of docs/gallery.md
 	$(BIN)/python docs/write_gallery.py results
 
 lock:  # needs uv
-	uv pip compile pyproject.toml --extra cluster --extra site --extra dev --universal --python-version 3.11 \
+	uv pip compile pyproject.toml --extra cluster --extra dev --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet -o requirements.lock
 
 # Every workflow job starts a Python, so bytecode is compiled once, here.
