@@ -4,7 +4,6 @@ import atexit
 import gc
 import os
 import signal
-import sys
 import threading
 from collections.abc import Callable
 
@@ -19,14 +18,6 @@ def one_thread_each() -> None:
     """Give one thread to each numerical library that is loaded from now on."""
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
-
-
-def can_fork() -> bool:
-    """Return whether this process may copy itself, which spares the copy its imports."""
-    import multiprocessing
-
-    chosen = multiprocessing.get_start_method(allow_none=True)
-    return sys.platform == "linux" and chosen in (None, "fork")
 
 
 def interrupt_once(first: Callable[[], None] | None = None) -> threading.Event:

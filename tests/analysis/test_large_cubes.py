@@ -17,6 +17,7 @@ from soilsweep.analysis import draws, summary, view
 from soilsweep.errors import SoilsweepWarning, warn
 from soilsweep.study.load import load_study
 from soilsweep.sweep import blocks, pool_map, reader, verify, workers
+from soilsweep.sweep.forking import system_forks
 from soilsweep.sweep.workers import Workers
 from support.running import call, stored
 from support.studies import hetenyi, springs
@@ -47,6 +48,7 @@ def drawn(tmp_path_factory):
 def small_batches(monkeypatch):
     monkeypatch.setattr(view, "_VALUES_AT_ONCE", 8 * 16)
     monkeypatch.setattr(workers, "_WORTH_A_POOL", 0)
+    monkeypatch.setattr(pool_map, "can_fork", system_forks)  # in spite of pytest's own threads
 
 
 @pytest.fixture

@@ -3,10 +3,16 @@
 import pytest
 
 from soilsweep.errors import UserError
-from soilsweep.report import style
+from soilsweep.report import saving, style
 from soilsweep.report.saving import save_all
+from soilsweep.sweep.forking import system_forks
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+
+
+@pytest.fixture(autouse=True)
+def in_spite_of_pytests_threads(monkeypatch):
+    monkeypatch.setattr(saving, "can_fork", system_forks)
 
 
 @style.look()
@@ -25,6 +31,17 @@ def test_the_pictures_are_the_same(tmp_path, cores):
     for slope in slopes:
         style.save(figure(slope), tmp_path / "alone.png")
         assert (tmp_path / f"{slope}.png").read_bytes() == (tmp_path / "alone.png").read_bytes()
+
+
+def test_no_figure_is_forked_once_making_one_has_made_that_unsafe(tmp_path, monkeypatch):
+    def figures():
+        yield figure(1), tmp_path / "a.png"
+        monkeypatch.setattr(saving, "can_fork", lambda: False)
+        monkeypatch.delattr("os.fork", raising=False)
+        yield figure(2), tmp_path / "b.png"
+
+    save_all(figures(), 2)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a.png", "b.png"]
 
 
 def test_an_error_in_a_fork_is_raised(tmp_path):

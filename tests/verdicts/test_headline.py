@@ -129,11 +129,10 @@ def test_a_small_study_imports_nothing_heavy():
 @pytest.mark.parametrize("method", ["fork", "spawn"])
 def test_cores_in_a_script(method, tmp_path):
     study = str(EXAMPLES / "gantry_crane.yaml")
-    guard = "True" if method == "fork" else "__name__ == '__main__'"
     (tmp_path / "script.py").write_text(
-        f"import multiprocessing, soilsweep\nif {guard}:\n"
-        f"    multiprocessing.set_start_method({method!r})\n"
-        f"    print(soilsweep.solve({study!r}, cores=2).status.size)\n"
+        "import multiprocessing, soilsweep\n"
+        f"multiprocessing.set_start_method({method!r})\n"
+        f"print(soilsweep.solve({study!r}, cores=2).status.size)\n"
     )
     assert run(cwd=tmp_path, module="script").strip() == "3744"
 

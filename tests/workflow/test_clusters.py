@@ -1,6 +1,7 @@
 """One study gives the same cube on a dask cluster, as Slurm jobs, and on Slurm workers."""
 
 import contextlib
+import json
 import os
 import shutil
 import subprocess
@@ -11,6 +12,7 @@ import pytest
 from distributed import LocalCluster
 
 import soilsweep
+from soilsweep.sweep.credentials import credentials
 from support import slurm
 from support.running import (
     COMMAND,
@@ -102,6 +104,25 @@ def test_a_missing_extra_is_named(work, monkeypatch):
     assert "soilsweep[cluster]" in done.err
 
 
+def test_a_key_replaces_one_that_a_kill_has_left_and_goes_after_an_error(tmp_path):
+    key = tmp_path / "key.pem"
+    key.write_text("old")
+    key.chmod(0o644)
+    with contextlib.suppress(KeyboardInterrupt), credentials(key):
+        assert key.stat().st_mode & 0o777 == 0o600
+        assert "PRIVATE KEY" in key.read_text()
+        raise KeyboardInterrupt
+    assert not key.exists()
+
+
+def test_a_disk_without_permissions_gets_no_key(tmp_path, monkeypatch):
+    key = tmp_path / "key.pem"
+    monkeypatch.setattr(os, "fdopen", lambda *given: key.chmod(0o777) or open(*given))  # noqa: PTH123, SIM115
+    with pytest.raises(soilsweep.UserError, match="from other users"), credentials(key):
+        pass
+    assert not key.exists()
+
+
 @pytest.fixture
 def inside(work):
     if reason := slurm.missing():
@@ -149,17 +170,36 @@ JOBQUEUE = ("run", "study.yaml", "--profile", "jobqueue")
 
 @pytest.mark.slurm
 @pytest.mark.long
-def test_slurm_workers(work, inside, unbroken):
-    run(*JOBQUEUE, "--cores", "2", *TO_CUBE, cwd=work, prefix=inside)
-    assert_same_values(work / "results/study", unbroken)
+def test_slurm_workers_serve_nobody_without_the_runs_key(work, inside, unbroken):
+    out, other = work / "o'dd, $(touch pwned) x", work / "other.pem"
+    environment = mishap("wait", work / "struck", target="*/receipts/3.json")
+    with ThreadPoolExecutor() as pool, credentials(other):
+        words = (*JOBQUEUE, "--cores", "2", "--out", out, *TO_CUBE)
+        running = pool.submit(run, *words, cwd=work, prefix=inside, environment=environment)
+        wait_for(lambda: (work / "struck").exists() or running.done())
+        try:
+            assert not running.done(), running.result()
+            (key,) = out.rglob("*.pem")
+            assert key.stat().st_mode & 0o777 == 0o600
+            script = (sys.executable, ROOT / "tests/support/ports.py", key, other)
+            ports = json.loads(subprocess.check_output([*inside, *script]))
+        finally:
+            (work / "struck").unlink(missing_ok=True)
+        running.result()
+    assert_same_values(out / "study", unbroken)
     assert [job.split()[1] for job in jobs(inside)] == ["11:00", "11:00"]
+    assert not [*work.rglob("*.pem"), *work.rglob("pwned")]
+    assert {name == "solve" for name, _ in ports["tls"]} == {True, False}  # scheduler and workers
+    for _, (the_runs_key, another_key, no_key) in ports["tls"]:
+        assert (the_runs_key, another_key, no_key) == (True, False, False)
+    assert set(map(tuple, ports["plain"])) == {("127.0.0.1", "HTTP/1.1 404")}
 
 
 @pytest.mark.slurm
 @pytest.mark.long
 def test_a_cancelled_job_of_two_workers_is_replaced_with_the_sites_walltime(work, inside, unbroken):
-    site = {"jobqueue": {"slurm": {"cores": 2, "walltime": "00:30:00"}}}
-    saved(site, work / "dask/jobqueue.yaml")
+    site = {"cores": 2, "walltime": "00:30:00", "scheduler-options": {"protocol": "tcp://"}}
+    saved({"jobqueue": {"slurm": site}}, work / "dask/jobqueue.yaml")
     environment = mishap("wait", work / "struck", target="*/receipts/3.json")
     environment |= {"DASK_CONFIG": str(work / "dask")}
     with ThreadPoolExecutor() as pool:

@@ -8,7 +8,10 @@ from soilsweep.errors import UserError
 from soilsweep.sweep.workers import require_extra, scheduler_address
 from soilsweep.workflow import SNAKEFILE
 
-_OWN_PROFILES = {"slurm": "snakemake_executor_plugin_slurm", "jobqueue": "dask_jobqueue"}
+_OWN_PROFILES = {
+    "slurm": ["snakemake_executor_plugin_slurm"],
+    "jobqueue": ["dask_jobqueue", "cryptography"],
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -67,7 +70,8 @@ def _placement(
 
 def _found_profile(name: str) -> str:
     if name in _OWN_PROFILES:
-        require_extra(_OWN_PROFILES[name], f"--profile {name}")
+        for module in _OWN_PROFILES[name]:
+            require_extra(module, f"--profile {name}")
         if shutil.which("sbatch") is None:
             raise UserError(f"--profile {name} needs Slurm, but there is no sbatch on the PATH")
         return str(Path(SNAKEFILE).parent / "profiles" / name)

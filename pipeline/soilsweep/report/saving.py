@@ -11,15 +11,11 @@ from matplotlib.figure import Figure
 
 from soilsweep.errors import UserError
 from soilsweep.report import style
-from soilsweep.startup import can_fork
+from soilsweep.sweep.forking import can_fork
 
 
 def save_all(figures: Iterable[tuple[Figure, Path]], cores: int) -> None:
     """Draw each figure in a fork, since it may not pickle, while this process makes the next."""
-    if cores == 1 or not can_fork():
-        for figure, path in figures:
-            _save(figure, path)
-        return
     running: dict[Any, tuple[Any, Figure, Path]] = {}
 
     def leave_running(most: int) -> None:
@@ -34,6 +30,9 @@ def save_all(figures: Iterable[tuple[Figure, Path]], cores: int) -> None:
     try:
         for figure, path in figures:
             leave_running(cores - 1)
+            if cores == 1 or not can_fork():  # making any figure may have started a thread
+                _save(figure, path)
+                continue
             fork = multiprocessing.get_context("fork").Process(target=_try, args=[figure, path])
             fork.start()
             running[fork.sentinel] = fork, figure, path

@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import time
 from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 from soilsweep.errors import UserError
@@ -35,14 +36,20 @@ def solve_on_cluster(plan_path: str, numbers: Sequence[int], address: str, say: 
 
 
 def solve_on_slurm(
-    plan_path: str, numbers: Sequence[int], workers: int, megabytes: int, minutes: int, say: Say
+    plan_path: str,
+    numbers: Sequence[int],
+    workers: int,
+    megabytes: int,
+    minutes: int,
+    key: Path,
+    say: Say,
 ) -> None:
     """Solve blocks on workers that dask-jobqueue starts, and replace any that die."""
     from distributed import Client
 
     from soilsweep.sweep.slurm_workers import SlurmWorkers, slurm_cluster
 
-    with slurm_cluster(megabytes, minutes) as cluster:
+    with slurm_cluster(megabytes, minutes, key) as cluster:
         jobs = SlurmWorkers(cluster, min(workers, len(numbers)), read_plan(plan_path))
         with Client(cluster, set_as_default=False) as client:
             waiting = "waiting for workers, whose jobs are in Slurm's queue"

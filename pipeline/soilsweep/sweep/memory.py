@@ -33,8 +33,7 @@ def solve(study: StudyLike, *, cores: int | None = 1) -> "xr.Dataset":
         A study file, or a dict with the same keys. A bare number is in its key's unit: m, kN, kPa,
         MPa for moduli, mm for settlement. Text may carry another, as "30 GPa".
     cores : int or None, optional
-        The processes that share the work; None for every core. The values do not depend on it. On
-        Windows and macOS, a script that gives more than 1 needs `if __name__ == "__main__":`.
+        The processes that share the work; None for every core. The values do not depend on it.
 
     Returns
     -------

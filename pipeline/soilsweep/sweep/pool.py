@@ -3,29 +3,33 @@
 import contextlib
 import multiprocessing
 import os
+import pickle
 import signal
-import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
+from soilsweep.sweep.forking import NewPython
+
 
 @contextlib.contextmanager
-def process_pool(workers: int, *first_call: Any) -> Iterator[dict[str, Any]]:
+def process_pool(workers: int, context: Any, *first_call: Any) -> Iterator[dict[str, Any]]:
     """Yield dask's options for a pool. Each worker first makes a call: a function and arguments."""
-    chosen = multiprocessing.get_start_method(allow_none=True)
-    context = multiprocessing.get_context(
-        chosen or ("fork" if sys.platform == "linux" else "spawn")
-    )
+    if isinstance(context, NewPython):  # or each would be started after the last one's imports
+        first_call = (_call_pickled, pickle.dumps(first_call))
     with ProcessPoolExecutor(workers, context, _start_worker, first_call) as pool:
         yield {"pool": pool, "chunksize": 1}
 
 
-def _start_worker(function: Any = None, *arguments: Any) -> None:
+def _start_worker(function: Any, *arguments: Any) -> None:
     _exit_with_parent()
-    if function is not None:
-        function(*arguments)
+    function(*arguments)
+
+
+def _call_pickled(call: bytes) -> None:
+    function, *arguments = pickle.loads(call)
+    function(*arguments)
 
 
 def _exit_with_parent() -> None:

@@ -1,6 +1,7 @@
 """Mapping a task over items on this machine's cores, with dask, as a stream of results."""
 
 import contextlib
+import multiprocessing
 import pickle
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
@@ -12,7 +13,7 @@ from typing import Any
 from dask.local import get_async
 
 from soilsweep.errors import UserError
-from soilsweep.startup import can_fork
+from soilsweep.sweep.forking import can_fork
 from soilsweep.sweep.pool import process_pool
 from soilsweep.sweep.task_warnings import reported, with_warnings
 
@@ -54,7 +55,9 @@ def _forks(task: Task, cores: int) -> Iterator[tuple[Any, Task, Task]]:
     """Do as `_threads`, with processes that inherit the task and its open cube."""
     with (
         tempfile.TemporaryDirectory(prefix="soilsweep-") as folder,
-        process_pool(cores, _INHERITED.append, task) as options,
+        process_pool(
+            cores, multiprocessing.get_context("fork"), _INHERITED.append, task
+        ) as options,
     ):
         try:
             options["pool"].submit(int).result()  # forks now, while no other thread is at work

@@ -7,9 +7,12 @@ from typing import Any
 import dask.multiprocessing
 
 from soilsweep.errors import UserError
+from soilsweep.grounds import GROUNDS
 from soilsweep.study.evaluate import Block, evaluate
+from soilsweep.study.review import review
 from soilsweep.study.study import Study
 from soilsweep.sweep.blocks import Blocks
+from soilsweep.sweep.forking import process_context
 from soilsweep.sweep.pool import process_pool
 from soilsweep.sweep.tasks import BATCH, prepare_process
 
@@ -25,23 +28,23 @@ def solve_on_cores(
         take(key[1], block)
         block.clear()  # dask holds every result until its graph ends
 
+    workers = min(cores, len(blocks))
     callbacks = [(None, None, None, finished, None)]
     try:
-        with process_pool(min(cores, len(blocks)), _receive, study, blocks) as options:
+        with process_pool(workers, process_context(), _receive, study, blocks) as options:
             for start in range(0, len(blocks), BATCH):
                 graph = {("block", n): (_solve, n) for n in range(len(blocks))[start:][:BATCH]}
                 dask.multiprocessing.get(graph, list(graph), callbacks=callbacks, **options)
     except BrokenProcessPool:
-        raise UserError(
-            "a worker has died. Is the machine out of memory? Or, on Windows and macOS, does the "
-            'script lack `if __name__ == "__main__":`?'
-        ) from None
+        raise UserError("a worker has died; is the machine out of memory?") from None
 
 
 def _receive(study: Study, blocks: Blocks) -> None:
     global _work
     _work = study, blocks
     prepare_process()
+    if any(ground.part.name not in GROUNDS for ground in study.grounds.values()):
+        review(study, study.source)  # a plug-in may prepare itself in `check`
 
 
 def _solve(number: int) -> Block:

@@ -1,38 +1,67 @@
 """dask workers as Slurm jobs, through dask-jobqueue."""
 
+import contextlib
+import shlex
 import socket
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import dask
-from dask_jobqueue.slurm import SLURMCluster
+from dask_jobqueue.slurm import SLURMCluster, SLURMJob
 
 from soilsweep.errors import UserError
+from soilsweep.sweep.credentials import credentials
 from soilsweep.sweep.plan import Plan
 
 _QUEUE_SECONDS = 10.0  # between questions to Slurm, which are asked only while workers are missing
 _FRUITLESS_ROUNDS = 3
+_LOOPBACK = "127.0.0.1:0"
 
 
-def slurm_cluster(megabytes: int, minutes: int) -> Any:
-    """Return a cluster without workers. The site's settings in jobqueue.yaml come first."""
+@contextlib.contextmanager
+def slurm_cluster(megabytes: int, minutes: int, key: Path) -> Iterator[Any]:
+    """Yield a cluster without workers. The site's settings come first, but cannot turn TLS off."""
     # Read without dask-jobqueue's defaults, or its walltime could not be told from the site's.
     given = dask.config.get("jobqueue.slurm", None, config=dask.config.collect()) or {}
-    site = {key.replace("-", "_"): value for key, value in given.items()}
-    options = {"dashboard_address": "127.0.0.1:0"} | (site.get("scheduler_options") or {})
+    site = {name.replace("-", "_"): value for name, value in given.items()}
+    options = dict(site.get("scheduler_options") or {})
     if not (site.get("interface") or {"host", "interface"} & set(options)):
         options["host"] = socket.gethostname()
+    pages: dict[str, Any] = {}
+    if "dashboard_address" not in options:  # dask always opens this port, but need serve nothing
+        options |= {"dashboard": False, "dashboard_address": _LOOPBACK}
+        pages["distributed.scheduler.http.routes"] = []
+    words = ["--no-dashboard", "--dashboard-address", _LOOPBACK]
+    words += site.get("worker_extra_args") or site.get("extra") or []
+    words += [f"--tls-{kind}={shlex.quote(str(key))}" for kind in ("ca-file", "cert", "key")]
     cores = site.get("cores") or 1
-    return SLURMCluster(
-        cores=cores,
-        processes=cores,
-        memory=site.get("memory") or f"{megabytes * cores}MB",
-        walltime=site.get("walltime") or str(minutes),
-        python=site.get("python") or sys.executable,
-        scheduler_options=options,
-    )
+    with (
+        credentials(key) as security,
+        dask.config.set(pages),
+        SLURMCluster(
+            job_cls=_Job,
+            cores=cores,
+            processes=cores,
+            memory=site.get("memory") or f"{megabytes * cores}MB",
+            walltime=site.get("walltime") or str(minutes),
+            python=site.get("python") or shlex.quote(sys.executable),
+            worker_extra_args=words,
+            security=security,
+            scheduler_options=options | {"protocol": "tls://", "security": security},
+        ) as cluster,
+    ):
+        yield cluster
+
+
+class _Job(SLURMJob):  # type: ignore[misc]
+    """dask-jobqueue would put the key's path in the job's script unquoted, so it is not told."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options | {"security": None})
 
 
 class SlurmWorkers:

@@ -17,6 +17,7 @@ from soilsweep.errors import UserError
 from soilsweep.sweep.blocks import Blocks
 from soilsweep.sweep.chunks import write_block
 from soilsweep.sweep.earlier import offered
+from soilsweep.sweep.forking import process_context
 from soilsweep.sweep.keeping import keep_or_solve
 from soilsweep.sweep.plan import read_plan
 from soilsweep.sweep.pool import process_pool
@@ -68,7 +69,7 @@ def _scheduler(workers: int, plan_path: str) -> Iterator[tuple[Any, dict[str, An
     assert read_plan(plan_path).study is not None
     offered(read_plan(plan_path))
     gc.freeze()
-    with process_pool(workers) as options:
+    with process_pool(workers, process_context(), prepare_process) as options:
         yield dask.multiprocessing.get, options
 
 

@@ -1,6 +1,7 @@
 """Jobs of a local run, forked from one process that imports the libraries for all of them.
 
 It imports while Snakemake is loading. The rules then run `forked`, which asks it for each job.
+It reads no study, so it can fork even if the run cannot, and has started it as a new Python.
 """
 
 import contextlib
@@ -11,7 +12,6 @@ import os
 import signal
 import socket
 import sys
-import threading
 from collections.abc import Iterator
 from importlib import import_module
 from multiprocessing.connection import wait
@@ -19,7 +19,8 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from soilsweep.startup import can_fork, one_thread_each
+from soilsweep.startup import one_thread_each
+from soilsweep.sweep.forking import process_context, system_forks
 from soilsweep.workflow import jobs
 from soilsweep.workflow.forked import SERVER, address, is_same_user
 
@@ -40,8 +41,8 @@ _FOR_THE_RESULTS = (
 
 @contextlib.contextmanager
 def forking_jobs(with_results: bool) -> Iterator[dict[str, str]]:
-    """Yield what jobs need in their environment to be forked: nothing, where that is unsafe."""
-    if not can_fork() or threading.active_count() > 1:
+    """Yield what jobs need in their environment to be forked: nothing, where there is no fork."""
+    if not system_forks():
         yield {}
         return
     name = f"soilsweep-{os.urandom(16).hex()}"
@@ -49,9 +50,7 @@ def forking_jobs(with_results: bool) -> Iterator[dict[str, str]]:
     with socket.socket(socket.AF_UNIX) as listener:
         listener.bind(address(name))
         listener.listen()
-        server = multiprocessing.get_context("fork").Process(
-            target=_serve, args=[listener, modules]
-        )
+        server = process_context().Process(target=_serve, args=[listener, modules])
         server.start()
     try:
         yield {SERVER: name}
@@ -65,6 +64,7 @@ def _serve(listener: socket.socket, modules: list[str]) -> None:
     """Fork a job for each request and import in between, until the run has gone."""
     for number in (signal.SIGINT, signal.SIGTERM):  # the run finds its jobs through this process
         signal.signal(number, signal.SIG_IGN)
+    multiprocessing.set_start_method("fork", force=True)  # however this process was started
     one_thread_each()
     threadpool_limits(1)  # NumPy is loaded already
     run = multiprocessing.parent_process()
@@ -82,7 +82,7 @@ def _fork(listener: socket.socket) -> None:
     with listener.accept()[0] as asker:
         if is_same_user(asker):
             gc.freeze()  # or the job's collector would copy every page
-            multiprocessing.get_context("fork").Process(target=_job, args=[listener, asker]).start()
+            process_context().Process(target=_job, args=[listener, asker]).start()
 
 
 def _job(listener: socket.socket, asker: socket.socket) -> None:

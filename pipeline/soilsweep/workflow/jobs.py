@@ -58,7 +58,8 @@ def solve_job(folder: Path, output: Path, path: str, *words: str) -> None:
     if scheduler == "local":
         tasks.solve_locally(path, numbers, workers)
     elif scheduler == "slurm":
-        cluster.solve_on_slurm(path, numbers, workers, megabytes, minutes, say)
+        key = output.absolute().with_suffix(".pem")
+        cluster.solve_on_slurm(path, numbers, workers, megabytes, minutes, key, say)
     else:
         cluster.solve_on_cluster(path, numbers, scheduler, say)
 
