@@ -1,15 +1,17 @@
 """Nothing waits for ever on a fork, whatever threads a file's reader or a plug-in has started."""
 
 import os
+import pickle
 import sys
 
 import numpy as np
 import pytest
 
 import soilsweep
+from soilsweep.study.load import load_study
 from support.running import run, stored
 from support.soundings import boussinesq, circle_on
-from support.studies import blocks, saved, several_blocks, springs
+from support.studies import EXAMPLES, blocks, saved, several_blocks, springs
 from support.tables import workbook, written
 
 pytestmark = [pytest.mark.long, pytest.mark.skipif(sys.platform != "linux", reason="no fork")]
@@ -138,11 +140,13 @@ BRO = f"""<?xml version="1.0" encoding="UTF-8"?>
 """
 
 
-def test_every_kind_of_file_runs_to_its_report(tmp_path):
+def test_every_kind_of_file_reaches_a_worker_and_its_report(tmp_path):
     texts = {"csv": "".join(f"{a},{b}\n" for a, b in TABLE), "ags": AGS, "gef": GEF, "xml": BRO}
     files = {kind: written(tmp_path, text, f"cone.{kind}") for kind, text in texts.items()}
     files["xlsx"] = workbook(tmp_path, TABLE)
     studies = [saved(circle_on(file), tmp_path / f"{kind}.yaml") for kind, file in files.items()]
+    for study in map(load_study, [*studies, *EXAMPLES.glob("*.yaml")]):  # as a new Python gets it
+        assert pickle.loads(pickle.dumps(study)).shape == study.shape
     run("run", *studies, "--cores", 2, cwd=tmp_path)
     for kind in files:
         cube = soilsweep.open_cube(tmp_path / "results" / kind)

@@ -85,8 +85,8 @@ def draw_contours(axes: Axes, bar: Axes, fields: SlabFields, output: Output, sca
         norm=scale.norm,
         extend=scale.extend,
         corner_mask=False,
-        gid="field",
     )
+    filled.set_gid("field")
     # A line at the lowest level would trace the noise around p = 0.
     lines = axes.contour(
         filled, levels=scale.levels[1:], colors="0.25", linewidths=0.25, linestyles="-"

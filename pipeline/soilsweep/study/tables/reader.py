@@ -130,7 +130,7 @@ class _Table:
             record=record,
             headers=headers,
             unused=[replace(column, unit=stated_unit(column)) for column in unused],
-            chosen=self.form.columns.keys(),
+            chosen=set(self.form.columns),
             with_unit=[name for name in numbers if used[name].unit or has_own_units(used[name])],
             ground_level=self.form.ground_level,
         )
