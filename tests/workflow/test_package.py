@@ -41,7 +41,7 @@ def wheel(folder):
 def git():
     if not (ROOT / ".git").exists():
         pytest.skip("this is not a git checkout")
-    return f"git+{ROOT.as_uri()}"
+    return f"git+file://localhost{ROOT.as_uri().removeprefix('file://')}"  # older pips need a host
 
 
 def canonical(requirement):

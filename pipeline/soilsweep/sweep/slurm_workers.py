@@ -43,7 +43,7 @@ def slurm_cluster(megabytes: int, minutes: int, key: Path) -> Iterator[Any]:
         credentials(key) as security,
         dask.config.set(pages),
         SLURMCluster(
-            job_cls=_Job,
+            job_cls=_Job,  # type: ignore[arg-type]
             cores=cores,
             processes=cores,
             memory=site.get("memory") or f"{megabytes * cores}MB",
@@ -57,7 +57,7 @@ def slurm_cluster(megabytes: int, minutes: int, key: Path) -> Iterator[Any]:
         yield cluster
 
 
-class _Job(SLURMJob):  # type: ignore[misc]
+class _Job(SLURMJob):
     """dask-jobqueue would put the key's path in the job's script unquoted, so it is not told."""
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
