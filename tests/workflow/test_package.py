@@ -61,7 +61,8 @@ def constraints(folder, requirements, free):
 
 def installed(folder, *words):
     do(sys.executable, "-m", "venv", "env", cwd=folder)
-    assert "provide the extra" not in do(folder / "env/bin/pip", "install", *words, cwd=folder)
+    said = do(folder / "env/bin/pip", "install", "--no-compile", *words, cwd=folder)
+    assert "provide the extra" not in said
     return folder / "env/bin/soilsweep"
 
 

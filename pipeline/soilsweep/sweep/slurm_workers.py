@@ -61,7 +61,7 @@ class _Job(SLURMJob):
     """dask-jobqueue would put the key's path in the job's script unquoted, so it is not told."""
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, **options | {"security": None})
+        super().__init__(*arguments, **options | {"security": None})  # type: ignore[no-untyped-call]
 
 
 class SlurmWorkers:
