@@ -8,10 +8,12 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import dask
 import pytest
 from distributed import LocalCluster
 
 import soilsweep
+from soilsweep.sweep.cluster import connected
 from soilsweep.sweep.credentials import credentials
 from support import slurm
 from support.running import (
@@ -102,6 +104,19 @@ def test_a_missing_extra_is_named(work, monkeypatch):
     done = call("run", work / "study.yaml", "--scheduler", "127.0.0.1:1")
     assert done.status == 2
     assert "soilsweep[cluster]" in done.err
+
+
+@pytest.mark.long
+def test_a_scheduler_with_tls_needs_the_users_certificate(tmp_path):
+    key = tmp_path / "key.pem"
+    files = {
+        f"distributed.comm.tls.{k}": str(key) for k in ("ca-file", "client.cert", "client.key")
+    }
+    with credentials(key) as tls, LocalCluster(n_workers=0, security=tls, **LOOPBACK) as cluster:
+        with pytest.raises(soilsweep.UserError, match="needs ca-file"):
+            connected(cluster.scheduler_address)
+        with dask.config.set(files), connected(cluster.scheduler_address) as client:
+            assert client.nthreads() == {}
 
 
 def test_a_key_replaces_one_that_a_kill_has_left_and_goes_after_an_error(tmp_path):

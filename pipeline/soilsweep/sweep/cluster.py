@@ -26,6 +26,11 @@ def connected(address: str) -> Any:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise UserError(f"no dask scheduler answers at {address} ({error})") from None
+    except TypeError:  # dask's way to say that it has no certificate
+        raise UserError(
+            f"{address} needs ca-file, client.cert and client.key under distributed.comm.tls "
+            "in dask's configuration"
+        ) from None
 
 
 def solve_on_cluster(plan_path: str, numbers: Sequence[int], address: str, say: Say) -> None:
