@@ -1,6 +1,7 @@
 """Blocks as dask tasks on a cluster: one that is running, or Slurm workers started for the job."""
 
 import contextlib
+import gc
 import itertools
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -22,6 +23,7 @@ def connected(address: str) -> Any:
     """Return a client of a running scheduler."""
     from distributed import Client
 
+    gc.collect()  # dask deadlocks if a client that failed is collected while the next one starts
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
