@@ -1,7 +1,6 @@
 """Blocks as dask tasks on a cluster: one that is running, or Slurm workers started for the job."""
 
 import contextlib
-import gc
 import itertools
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -21,18 +20,18 @@ _CHECK_SECONDS = 2.0  # between looks at the workers
 
 def connected(address: str) -> Any:
     """Return a client of a running scheduler."""
-    from distributed import Client
+    from distributed import Client, Security
 
-    gc.collect()  # dask deadlocks if a client that failed is collected while the next one starts
+    # dask would raise a TypeError, and leave a client that hangs when it is collected.
+    if address.startswith("tls:") and not Security().get_connection_args("client")["ssl_context"]:
+        raise UserError(
+            f"{address} needs ca-file, client.cert and client.key under distributed.comm.tls "
+            "in dask's configuration"
+        )
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise UserError(f"no dask scheduler answers at {address} ({error})") from None
-    except TypeError:  # dask's way to say that it has no certificate
-        raise UserError(
-            f"{address} needs ca-file, client.cert and client.key under distributed.comm.tls "
-            "in dask's configuration"
-        ) from None
 
 
 def solve_on_cluster(plan_path: str, numbers: Sequence[int], address: str, say: Say) -> None:
