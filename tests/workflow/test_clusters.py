@@ -113,8 +113,9 @@ def test_a_scheduler_with_tls_needs_the_users_certificate(tmp_path):
         f"distributed.comm.tls.{k}": str(key) for k in ("ca-file", "client.cert", "client.key")
     }
     with credentials(key) as tls, LocalCluster(n_workers=0, security=tls, **LOOPBACK) as cluster:
-        with pytest.raises(soilsweep.UserError, match="needs ca-file"):
-            connected(cluster.scheduler_address)
+        for wrong in ({}, dict.fromkeys(files, str(tmp_path / "missing.pem"))):
+            with dask.config.set(wrong), pytest.raises(soilsweep.UserError, match="needs ca-file"):
+                connected(cluster.scheduler_address)
         with dask.config.set(files), connected(cluster.scheduler_address) as client:
             assert client.nthreads() == {}
 

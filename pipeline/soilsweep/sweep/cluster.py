@@ -20,18 +20,26 @@ _CHECK_SECONDS = 2.0  # between looks at the workers
 
 def connected(address: str) -> Any:
     """Return a client of a running scheduler."""
-    from distributed import Client, Security
+    from distributed import Client
 
     # dask would raise a TypeError, and leave a client that hangs when it is collected.
-    if address.startswith("tls:") and not Security().get_connection_args("client")["ssl_context"]:
+    if address.startswith("tls:") and not _has_certificate():
         raise UserError(
             f"{address} needs ca-file, client.cert and client.key under distributed.comm.tls "
-            "in dask's configuration"
+            "in dask's configuration, each a readable file in PEM"
         )
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise UserError(f"no dask scheduler answers at {address} ({error})") from None
+
+
+def _has_certificate() -> bool:
+    from distributed import Security
+
+    with contextlib.suppress(OSError):
+        return Security().get_connection_args("client")["ssl_context"] is not None
+    return False
 
 
 def solve_on_cluster(plan_path: str, numbers: Sequence[int], address: str, say: Say) -> None:
