@@ -60,6 +60,8 @@ def finely_swept(study, count):
     ]
     assert not any("demand_w" in cube for cube in cubes)
     return {
-        key: np.max([cube[f"utilisation_{key}"].max("case", skipna=False) for cube in cubes], axis=0)
+        key: np.max(
+            [cube[f"utilisation_{key}"].max("case", skipna=False) for cube in cubes], axis=0
+        )
         for key in study["limits"]
     }

@@ -35,6 +35,7 @@ def mat(ground=rafts.HALF_SPACE, limits=("w",), **keys):
         (mat(GRADED), "snitko is an estimate"),
         (mat(GRADED | {"theory": "elastic"}), None),
         (mat(limits=["tilt"]), "the same across the plan"),
+        (mat(limits=["M_x"]), "leave out the twist"),
         (mat(limits=["p"]), "no check of bearing"),
     ],
 )
@@ -46,7 +47,7 @@ def test_each_assumption_is_listed_only_where_it_applies(study, words):
 def test_they_reach_the_terminal_and_the_cube(tmp_path):
     study = mat(ON_ROCK, unit_weight=0)
     printed = call("solve", saved(study, tmp_path / "mat.yaml")).out
-    assert printed.count("  Assumed: ") == 2
+    assert printed.count("  Assumption: ") == 2
     assert len(json.loads(soilsweep.solve(study).attrs["verdict_assumptions"])) == 2
 
 

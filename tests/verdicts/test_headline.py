@@ -5,13 +5,12 @@ import subprocess
 import sys
 
 import pytest
-from soilsweep.analysis.travel import travel_warnings
 
 import soilsweep
 from soilsweep.analysis.view import View
 from soilsweep.report.answer import answer, flagged
 from soilsweep.report.findings import Findings
-from soilsweep.report.headline import qualified, terminal_text
+from soilsweep.report.headline import terminal_text
 from soilsweep.sweep import blocks, progress_bar
 from soilsweep.workflow import SNAKEFILE
 from support.running import call, run, snakemake
@@ -54,7 +53,7 @@ def small_blocks(monkeypatch):
 
 def solved(study, folder, *flags):
     done = call("solve", saved(study, folder / "study.yaml"), *flags)
-    assert done.status == 0, done.err
+    assert done.status == (study is STUDIES["no answer"]), done.err
     assert [path.name for path in folder.iterdir()] == ["study.yaml"]
     return done.out
 
@@ -67,6 +66,10 @@ def test_the_verdict_is_hetenyis(tmp_path):
         f"  {passing} of 6 cases pass, and {6 - passing} fail.",
         "  Governing case: k_s = 10 MN/m³, column_P = 200 kN; the limit on w; "
         f"utilisation {max(w) / 2:.4g}.",
+        f"    w: {max(w):.4g} mm, against a limit of 2 mm; k_s = 10 MN/m³, column_P = 200 kN",
+        f"    M: {hetenyi(10, 200)[1]:.4g} kN·m, against a limit of 1000 kN·m; "
+        "k_s = 10 MN/m³, column_P = 200 kN",
+        "  Assumption: The beam weighs nothing, since its weight is 0.",
         "  6 flagged. Negative contact pressure: the ground would have to pull, though contact is "
         "assumed (down to -2.4 kPa).",
     ]
@@ -79,8 +82,8 @@ def test_the_verdict_is_hetenyis(tmp_path):
         ("one case", "The case fails.\n  Governed by the limit on M"),
         ("collapses", "1 the loads lift or overturn it"),
         ("collapses", "1 of 3 cases pass, and 1 fail. Without an answer, and so not passing: 1."),
-        ("no answer", "No case has an answer."),
-        ("between steps", "A design that is counted as passing fails there"),
+        ("no answer", "study: no case has an answer (2 cases)\n  2 the loads lift"),
+        ("between steps", "The design fails."),
     ],
 )
 def test_what_it_says(name, words, tmp_path):
@@ -90,8 +93,7 @@ def test_what_it_says(name, words, tmp_path):
 @pytest.mark.parametrize("name", STUDIES)
 def test_blocks_of_one_case_give_the_reports_answer(name, tmp_path, request):
     findings = Findings(View(soilsweep.solve(STUDIES[name])))
-    missed = travel_warnings(findings.view, findings.view.envelope, findings.criterion)
-    expected = terminal_text(qualified(answer(findings), missed), flagged(findings), missed)
+    expected = terminal_text(answer(findings), flagged(findings))
     request.getfixturevalue("small_blocks")
     assert solved(STUDIES[name], tmp_path, "--cores", 1).endswith(expected)
 
@@ -129,11 +131,10 @@ def test_a_small_study_imports_nothing_heavy():
 @pytest.mark.parametrize("method", ["fork", "spawn"])
 def test_cores_in_a_script(method, tmp_path):
     study = str(EXAMPLES / "gantry_crane.yaml")
-    guard = "True" if method == "fork" else "__name__ == '__main__'"
     (tmp_path / "script.py").write_text(
-        f"import multiprocessing, soilsweep\nif {guard}:\n"
-        f"    multiprocessing.set_start_method({method!r})\n"
-        f"    print(soilsweep.solve({study!r}, cores=2).status.size)\n"
+        "import multiprocessing, soilsweep\n"
+        f"multiprocessing.set_start_method({method!r})\n"
+        f"print(soilsweep.solve({study!r}, cores=2).status.size)\n"
     )
     assert run(cwd=tmp_path, module="script").strip() == "3744"
 
@@ -149,3 +150,11 @@ def test_every_kind_of_run_ends_with_it(name, tmp_path):
     assert expected in run("run", "study.yaml", cwd=tmp_path)
     (tmp_path / "results/study/.made/headline.txt").unlink()
     assert expected in run("run", "study.yaml", cwd=tmp_path)
+
+
+@pytest.mark.long
+def test_a_run_without_any_answer_says_so_and_fails_each_time(tmp_path):
+    saved(STUDIES["no answer"], tmp_path / "study.yaml")
+    for _ in range(2):
+        assert "study: no case has an answer" in run("run", "study.yaml", cwd=tmp_path, status=1)
+    assert "No case has an answer." in (tmp_path / "results/study/report.html").read_text("utf-8")

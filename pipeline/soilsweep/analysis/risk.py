@@ -136,9 +136,10 @@ def risk_tables(
         or [n for n in view.variables if n.endswith("_peak")]
     )
     view = view.at_extreme_side(names, 0)
+    causes = view.variables.keys() & {DEMAND_CAUSE}
     of_draws = partial(_of_draws, view, names, utilisations, over)
     table = partial(_table, view, names, utilisations, percentiles, over)
-    yield from map_designs(view, [*names, *utilisations, DEMAND_CAUSE], over, of_draws, table)
+    yield from map_designs(view, [*names, *utilisations, *causes], over, of_draws, table)
 
 
 def require_sampled(view: View, over: Sequence[str]) -> None:

@@ -85,7 +85,8 @@ def flagged(findings: Findings) -> list[dict[str, Any]]:
     examples: dict[str, list[list[int]]] = {}
     sized = {note.text: note.least for note in view.model.notes if note.least}
     utilisations = [name for name in view.variables if name.startswith("utilisation_")]
-    names = [*findings.peaks, *sized.values(), *utilisations, "cause", DEMAND_CAUSE]
+    names = [*findings.peaks, *sized.values(), *utilisations]
+    names += view.variables.keys() & {"cause", DEMAND_CAUSE}
     for flags in view.map(partial(_flags, view), names):
         for reason, (count, cases) in flags.items():
             counts[reason] += count

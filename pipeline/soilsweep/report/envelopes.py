@@ -24,7 +24,7 @@ _STATIONS = 2_000
 _POINTS = 160  # along each axis of a plan
 _BANDS = 4
 _SECONDS = 30.0  # of new solves
-_MOMENTS = 2  # on a plan; the twisting moment follows them
+_BENDING = 2  # moments on a plan; the twisting moment follows them
 
 
 def envelope_figures(findings: Findings) -> Iterator[tuple[str, Figure]]:
@@ -71,17 +71,23 @@ def _profiles(view: View, x: str, over: list[str]) -> Figure:
 def _plans(view: View, shown: View, stations: list[str], over: list[str]) -> Figure:
     """Draw the greatest of each field but shear. Sagging and hogging moments are drawn apart."""
     outputs = _outputs(view)
-    moments = [output for output in outputs if output.limit == "M"][:_MOMENTS]
+    moments = [output for output in outputs if output.limit == "M"]
     drawn = [(output, 1) for output in outputs if output.limit not in ("M", "Q")]
     drawn += [(output, sign) for output in moments for sign in (1, -1)]
     figure, panels = _panels(view, len(drawn), over, *stations, columns=2)
     figure.set_figwidth(WIDTH)
+    if moments[_BENDING:]:
+        note = "M_x and M_y are no design moments: steel must also carry the twisting moment"
+        figure.supxlabel(note, fontsize="medium")
     for axes, (output, sign) in zip(panels, drawn, strict=True):
         field, title = _extreme(view, output.name, sign, stations), f"Greatest {output.long_name}"
         if output in moments:
             # Just short of 0, or a contour would trace the grid around where there is none.
             field = field.clip(min=1e-9) if sign > 0 else field.clip(max=-1e-9)
-            title = f"{'Sagging' if sign > 0 else 'Hogging'} {output.long_name}"
+            senses = (
+                ("Sagging", "Hogging") if output in moments[:_BENDING] else ("Greatest", "Least")
+            )
+            title = f"{senses[sign < 0]} {output.long_name}"
         drawing.contours(axes, field, stations[0], stations[1])
         if stations == ["x", "y"]:
             overlay_slab(axes, shown)

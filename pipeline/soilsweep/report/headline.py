@@ -172,7 +172,7 @@ def terminal_text(answer: Words, flags: Sequence[Words]) -> str:
         opening = "Governing case:" if answer["case"] else "Governed by"
         lines.append(f"{opening} {'; '.join(filter(None, parts))}.")
         lines += [_limit_line(row) for row in answer["limits"] if "demand" in row]
-        lines += [f"Assumed: {text[0].lower()}{text[1:]}." for text in answer["assumptions"]]
+        lines += [f"Assumption: {text}." for text in answer["assumptions"]]
     else:
         lines += [_peak_line(row) for row in answer.get("peaks", ()) if "place" in row]
         if answer["case"] and not answer["peaks"]:

@@ -44,6 +44,7 @@ from soilsweep.study.templates import Slot, Template, resolved_list
 from soilsweep.study.validation import validated
 from soilsweep.study.values import Value, read_choice
 from soilsweep.study.verdict.demands import solves_per_case
+from soilsweep.study.verdict.moves import path_caveats
 
 StudyLike = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -148,6 +149,7 @@ class _Loader:
             resolved={key: section for key, section in resolved.items() if section},
         )
         check_names(study, self.source)
+        study = replace(study, caveats=(*study.caveats, *path_caveats(study)))
         return study.solved_so_often(solves_per_case(study))
 
     def typed(self, names: Mapping[str, str]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import time
 from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 from soilsweep.errors import UserError
@@ -21,10 +22,24 @@ def connected(address: str) -> Any:
     """Return a client of a running scheduler."""
     from distributed import Client
 
+    # dask would raise a TypeError, and leave a client that hangs when it is collected.
+    if address.startswith("tls:") and not _has_certificate():
+        raise UserError(
+            f"{address} needs ca-file, client.cert and client.key under distributed.comm.tls "
+            "in dask's configuration, each a readable file in PEM"
+        )
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise UserError(f"no dask scheduler answers at {address} ({error})") from None
+
+
+def _has_certificate() -> bool:
+    from distributed import Security
+
+    with contextlib.suppress(OSError):
+        return Security().get_connection_args("client")["ssl_context"] is not None
+    return False
 
 
 def solve_on_cluster(plan_path: str, numbers: Sequence[int], address: str, say: Say) -> None:
@@ -35,14 +50,20 @@ def solve_on_cluster(plan_path: str, numbers: Sequence[int], address: str, say: 
 
 
 def solve_on_slurm(
-    plan_path: str, numbers: Sequence[int], workers: int, megabytes: int, minutes: int, say: Say
+    plan_path: str,
+    numbers: Sequence[int],
+    workers: int,
+    megabytes: int,
+    minutes: int,
+    key: Path,
+    say: Say,
 ) -> None:
     """Solve blocks on workers that dask-jobqueue starts, and replace any that die."""
     from distributed import Client
 
     from soilsweep.sweep.slurm_workers import SlurmWorkers, slurm_cluster
 
-    with slurm_cluster(megabytes, minutes) as cluster:
+    with slurm_cluster(megabytes, minutes, key) as cluster:
         jobs = SlurmWorkers(cluster, min(workers, len(numbers)), read_plan(plan_path))
         with Client(cluster, set_as_default=False) as client:
             waiting = "waiting for workers, whose jobs are in Slurm's queue"

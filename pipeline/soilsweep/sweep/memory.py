@@ -34,8 +34,7 @@ def solve(study: StudyLike, *, cores: int | None = 1) -> "xr.Dataset":
         A study file, or a dict with the same keys. A bare number is in its key's unit: m, kN, kPa,
         MPa for moduli, mm for settlement. Text may carry another, as "30 GPa".
     cores : int or None, optional
-        The processes that share the work; None for every core. The values do not depend on it. On
-        Windows and macOS, a script that gives more than 1 needs `if __name__ == "__main__":`.
+        The processes that share the work; None for every core. The values do not depend on it.
 
     Returns
     -------
@@ -51,9 +50,16 @@ def solve(study: StudyLike, *, cores: int | None = 1) -> "xr.Dataset":
         - `FIELD_peak_STATION`: the place of that peak, in the station's unit.
         - `utilisation_LIMIT`, `utilisation`: with limits, the ratio of the peak's size to each
           limit, and the largest of these ratios.
+        - `demand_LIMIT`: what the limit is compared with, if a group moves or a finite structure
+          leaves out `tension`. That is the worst of the peak, the peak without tension, and any
+          peak before the group's next step.
+        - `demand_LIMIT_SHIFT`, `demand_LIMIT_lift_off`: where the group is then, and 1 if the demand
+          is that without tension.
+        - `demand_cause`: 1, or the code of the reason that a demand is not known in full.
         - `verdict`: with limits, 0 for no answer, 1 for a pass and 2 for a failure.
         - `error`: the estimated numerical error, relative to each field's peak.
         - `status`: 1 if the case has an answer, and else the code of the reason.
+        - `cause`: the same, with a code for each kind of impossible geometry.
 
     Raises
     ------

@@ -70,6 +70,15 @@ def read_source(path: Path) -> tuple[str, Study]:
     study = load_study(json.loads(attributes["study"]))
     if "warnings" in attributes:  # some came from files that the cube has no more
         study.source.warnings[:] = json.loads(attributes["warnings"])
+    if (
+        attributes["format_version"] < 3
+        and study.limits
+        and study.resolved["model"].get("tension") is True
+    ):
+        message = "a cube of this format says tension: true even if its study file did not"
+        study.source.warnings.append(
+            f"{message}, so lift-off is not checked; run that file instead"
+        )
     in_study_folder = cube != path or cube.resolve().name == CUBE
     return cube.resolve().parent.name if in_study_folder else cube.resolve().stem, study
 

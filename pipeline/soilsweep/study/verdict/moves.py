@@ -10,7 +10,7 @@ import numpy as np
 
 from soilsweep.numerics.box_search import Boxes
 from soilsweep.numerics.rows import Index
-from soilsweep.parameters import Array, Mask
+from soilsweep.parameters import Array, Caveat, Mask
 from soilsweep.study.paths import Path
 from soilsweep.study.study import Study
 from soilsweep.study.verdict.alignments import BESIDE, Plan, smooth_intervals
@@ -73,6 +73,18 @@ def labels_of(cases: Study, names: Iterable[str]) -> Index:
     return label
 
 
+def path_caveats(study: Study) -> Iterator[Caveat]:
+    """Yield a caveat for each path beyond whose ends its loads would still act on the structure."""
+    for path in study.paths:
+        cases = [study.listed(tuple(np.array([end]) for _ in study.shape)) for end in (0, -1)]
+        for case, (inner, last) in itertools.product(cases, path.steps[[[1, 0], [-2, -1]]]):
+            beyond = (last + fraction * (last - inner) for fraction in (1e-3, 2e-3))
+            if smooth_intervals(*(_plan_at(case, path, place) for place in beyond))[2].any():
+                name = study.parameters[path.names[0]].dimension
+                yield Caveat(f"The group stops at the ends of {name}, though it could act beyond")
+                break
+
+
 def _bending_lengths(cases: Study) -> Array:
     lengths = np.empty(cases.cases)
     for (rows,) in cases.split_by_choices((np.arange(cases.cases),)):
@@ -93,25 +105,26 @@ def _with_one_plan(cases: Study) -> list[Index]:
 
 def _lines_from(cases: Study, row: int) -> Iterator[tuple[_Line, ...]]:
     """Yield each move of one case, as a line along every path."""
-    case = {name: each.values[[row]] for name, each in cases.parameters.items() if each.dimension}
-    options = [list(_lines_along(cases, case, path)) for path in cases.paths]
+    case = cases.listed((np.array([row]),))
+    options = [list(_lines_along(case, path)) for path in cases.paths]
     return itertools.islice(itertools.product(*options), 1, None)  # the first holds every path
 
 
-def _lines_along(study: Study, case: dict[str, Array], path: Path) -> Iterator[_Line]:
+def _lines_along(case: Study, path: Path) -> Iterator[_Line]:
     """Yield the line that stays at a case's step, and then any to a next step."""
-
-    def plan_at(place: Array) -> Plan:
-        moved = study.with_cases(case | dict(zip(path.names, place[:, None], strict=True)))
-        return Plan.of(moved.problem((np.array([0]),)))
-
-    place = np.concatenate([case[name] for name in path.names])
+    place = np.concatenate([case.parameters[name].values for name in path.names])
     yield _Line(np.zeros_like(place), np.zeros((1, 2)), np.zeros(1))
     for step in path.next_steps(place):
-        limits, travel, acts = smooth_intervals(plan_at(place), plan_at(step))
+        limits, travel, acts = smooth_intervals(*(_plan_at(case, path, at) for at in (place, step)))
         bounds, lengths = np.stack([limits[:-1], limits[1:]], axis=1), travel * np.diff(limits)
         kept = (lengths > 3 * BESIDE) | (lengths == lengths.max())  # the others hold only a jump
         yield _Line(step - place, bounds[kept], (lengths * acts)[kept])
+
+
+def _plan_at(case: Study, path: Path, place: Array) -> Plan:
+    only = (np.array([0]),)
+    moved = case.listed(only, dict(zip(path.names, place[:, None], strict=True)))
+    return Plan.of(moved.problem(only))
 
 
 def _divided(
