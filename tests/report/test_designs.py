@@ -5,17 +5,16 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from soilsweep.analysis.travel import travel_warnings
 
 import soilsweep
 from soilsweep.analysis.summary import write_summary
 from soilsweep.analysis.view import View
-from soilsweep.errors import SoilsweepWarning
 from soilsweep.report import figures, profiles
 from soilsweep.report.envelopes import envelope_figures
 from soilsweep.report.findings import Findings
 from soilsweep.report.page import write_report
 from soilsweep.report.sketch import sketch
+from soilsweep.study.load import load_study
 from support.running import stored
 from support.slabs import column, slab
 from support.studies import hetenyi, springs
@@ -95,30 +94,19 @@ def test_an_envelope_has_both_sides_of_the_shear_under_a_wheel():
         assert drawn(axes, name)[0].get_ydata() == pytest.approx([expected] * 4)
 
 
-def warnings_of(study):
-    view = View(soilsweep.solve(study))
-    return travel_warnings(view, view.envelope)
-
-
-def test_steps_that_pass_a_failing_design_are_found_out():
+def test_the_report_names_a_worst_place_between_the_steps(tmp_path):
     study = crane([-9, -2.7, 3.1, 9]) | {"limits": {"M": 1.5 * M}}
-    with pytest.warns(SoilsweepWarning) as said:
-        assert soilsweep.passes(soilsweep.solve(study), over="crane_x")["pass"].all()
-    assert re.search(r"crane_x = 0 m.* the utilisation is 1\.333.*fails", str(said[-1].message))
+    text = report_text(stored(study, tmp_path), tmp_path)
+    assert "The design fails." in text
+    assert "crane_x = 0 m (between steps); the limit on M; utilisation 1.333" in text
+    assert "The beam weighs nothing" in text
 
 
-def test_tipping_at_an_end_between_the_steps_is_found_out():
-    study = crane([-4, 0, 4], P=0.01) | {"limits": {"w": 100}}
-    study["model"] |= {"length": 6, "tension": False}
-    study["at"] = {"x": [0]}
-    assert "counted as passing fails" in " ".join(warnings_of(study))
-
-
-@pytest.mark.parametrize(("last", "warns"), [(5.5, True), (6, False)])
-def test_a_sweep_that_stops_short_of_the_end_of_the_beam(last, warns):
-    study = crane(np.linspace(0, last, 12).tolist(), P=1) | {"limits": {"w": 100}}
+@pytest.mark.parametrize(("last", "is_listed"), [(5.5, True), (6, False)])
+def test_a_sweep_that_stops_short_of_the_end_of_the_beam(last, is_listed):
+    study = crane(np.linspace(-6, last, 12).tolist(), P=1) | {"limits": {"w": 100}}
     study["model"]["length"] = 12
-    assert any("the sweep ends there" in each for each in warnings_of(study)) == warns
+    assert ("the ends of crane_x" in str(load_study(study).verdict_assumptions)) == is_listed
 
 
 @pytest.fixture(scope="module")

@@ -21,7 +21,7 @@ PUBLIC = {
     for name in module.__all__
     if name != "UserError"
 }
-# What the words in capitals stand for, in the two studies below.
+# What the words in capitals stand for, in the studies below.
 PLACEHOLDERS = {
     "COORDINATE": "EI|width|k_s|column_P|x",
     "PARAMETER": "column_P",
@@ -31,6 +31,7 @@ PLACEHOLDERS = {
     "OUTPUT": "w|slope|M|Q|p|distortion|tilt|differential|contact|edge_pulls|averaging",
     "FIELD": "w|slope|M|Q|p",
     "STATION": "x",
+    "SHIFT": "g_x",
 }
 
 
@@ -44,10 +45,12 @@ def returned():
     grid = soilsweep.solve(springs(k_s=[10, 20], P=[100, 200]) | keys)
     uncertain = springs(k_s={"lognormal": {"mean": 20, "cov": 0.3}}, P=[100, 300], EI=[1e5, 2e5])
     sampled = soilsweep.solve(uncertain | keys | {"sample": {"count": 64}})
+    moving = springs() | keys | {"groups": {"g": {"x": [0, 0.1]}}}
+    moving["model"]["length"], moving["loads"][0]["group"] = 4, "g"
     uncertain["model"]["width"] = [1, 1.1]
     more = soilsweep.solve(uncertain | keys | {"sample": {"count": 64}})
     return {
-        "solve": {(0,): grid},
+        "solve": {(0,): grid, (0, 1): soilsweep.solve(moving)},
         "query": {
             (0,): soilsweep.query(grid, "w", at={"k_s": 15}, interpolate=True),
             (1,): soilsweep.query(grid),

@@ -36,6 +36,8 @@ def sampled(make, seed):
     swept, drawn = (next(key for key in ("P", "q", "M") if key in load) for load in (first, last))
     last[drawn] = {"normal": {"mean": last[drawn], "sd": 0.4 * abs(last[drawn])}}
     first[swept] = [first[swept] * factor for factor in (0.5, 1, 2)]
+    if study["model"]["type"] in ("beam", "raft"):  # so that the verdict is that of the peaks
+        study["model"].setdefault("tension", True)
     return study | {"sample": {"count": DRAWS, "seed": seed}}, f"load1_{swept}"
 
 

@@ -103,7 +103,8 @@ def test_the_reports_indices_lie_in_their_range_and_have_intervals(tmp_path, k_s
 @pytest.mark.filterwarnings("ignore:._peak changes sign")
 def test_an_interpolated_row_agrees_with_itself():
     loads = [{"type": "point", "P": 1000, "x": [0, 2, 4]}]
-    study = {"model": FOOTING, "ground": {"type": "winkler", "k_s": 30}, "loads": loads}
+    model = FOOTING | {"tension": True}
+    study = {"model": model, "ground": {"type": "winkler", "k_s": 30}, "loads": loads}
     cube = soilsweep.solve(study | {"at": {"x": 0}, "limits": {"M": 500, "w": 30}})
     names = ("M_peak", "M_min", "M_max", "w_peak", "utilisation", "verdict")
     at = {"load1_x": [1, 2.2, 3, 3.9]}

@@ -65,7 +65,7 @@ def holes(**qc):
 @pytest.fixture
 def rerun(tmp_path, monkeypatch):
     """Return a function that stores a study, compares it with a fresh one, and counts the work."""
-    counts, solve = [], evaluate.evaluate_at
+    counts, solve = [], evaluate.solve_at
 
     def counting(study, indices):
         counts.append(math.prod(map(len, indices)))
@@ -79,7 +79,7 @@ def rerun(tmp_path, monkeypatch):
         return count
 
     for module in (evaluate, keeping):
-        monkeypatch.setattr(module, "evaluate_at", counting)
+        monkeypatch.setattr(module, "solve_at", counting)
     return solved
 
 

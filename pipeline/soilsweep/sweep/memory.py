@@ -50,16 +50,18 @@ def solve(study: StudyLike, *, cores: int | None = 1) -> "xr.Dataset":
         - `FIELD_peak_STATION`: the place of that peak, in the station's unit.
         - `utilisation_LIMIT`, `utilisation`: with limits, the ratio of the peak's size to each
           limit, and the largest of these ratios.
-        - `demand_LIMIT`: what the limit is compared with, if a group moves or a finite structure
-          leaves out `tension`. That is the worst of the peak, the peak without tension, and any
-          peak before the group's next step.
-        - `demand_LIMIT_SHIFT`, `demand_LIMIT_lift_off`: where the group is then, and 1 if the demand
-          is that without tension.
-        - `demand_cause`: 1, or the code of the reason that a demand is not known in full.
         - `verdict`: with limits, 0 for no answer, 1 for a pass and 2 for a failure.
         - `error`: the estimated numerical error, relative to each field's peak.
         - `status`: 1 if the case has an answer, and else the code of the reason.
         - `cause`: the same, with a code for each kind of impossible geometry.
+
+        With limits, if a group moves or a finite structure leaves out `tension`, there are also:
+
+        - `demand_LIMIT`: what the limit is compared with. That is the worst of the peak, the peak
+          without tension, and any peak before the group's next step.
+        - `demand_LIMIT_SHIFT`: the place of the group at which that occurs.
+        - `demand_LIMIT_lift_off`: 1 if it is a peak without tension.
+        - `demand_cause`: 1, or the code of the reason that a demand is not known in full.
 
     Raises
     ------

@@ -86,6 +86,7 @@ def read_source(path: Path) -> tuple[str, Study]:
 def read_studies(paths: Sequence[str | Path], out: Path) -> list[StudyJob]:
     """Return a job for each study, or raise `UserError` if any of them could not be run."""
     jobs: list[StudyJob] = []
+    needed = 0
     for path in map(Path, paths):
         modified = {path.absolute(): modified_at(path)}
         name, study = read_source(path)
@@ -97,10 +98,12 @@ def read_studies(paths: Sequence[str | Path], out: Path) -> list[StudyJob]:
         plan, blocks = Plan.of(study, warnings, out.absolute() / name), Blocks.of(study)
         size = len(blocks), math.prod(blocks.chunk) * bytes_per_case(study)
         outdated = _outdated(plan)
+        if plan.manifest() is None:
+            needed += (len(blocks) - len(plan.finished())) * size[1]
+            _require_room(needed, out.absolute())  # before going through every block
         new = new_cases(plan, blocks, find_earlier(plan) if CUBE in outdated else [])
         work = study.cases, *size, study.seconds_per_case, study.seconds_per_block, tuple(new)
         jobs.append(StudyJob(path.absolute(), plan, *work, outdated, modified))
-    _require_room(jobs, out.absolute())
     return jobs
 
 
@@ -118,9 +121,7 @@ def _outdated(plan: Plan) -> tuple[str, ...]:
     return (*names, OUTPUTS["report"]) if names else ()
 
 
-def _require_room(jobs: list[StudyJob], out: Path) -> None:
-    unsolved = [job for job in jobs if job.plan.manifest() is None]
-    needed = sum((job.blocks - len(job.plan.finished())) * job.block_bytes for job in unsolved)
+def _require_room(needed: int, out: Path) -> None:
     free = shutil.disk_usage(next(path for path in (out, *out.parents) if path.exists())).free
     if needed > free:
         raise UserError(

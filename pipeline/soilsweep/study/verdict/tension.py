@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from soilsweep.models.base import Model
+from soilsweep.models.movement import Movement
 from soilsweep.numerics.rows import Index, Rows
 from soilsweep.parameters import Array, Mask
 from soilsweep.status import COLLAPSES, Cause, Status, Statuses
@@ -16,6 +17,7 @@ from soilsweep.study.study import LOWER_LIMITS, Study
 
 _ROUNDING = 1e-6  # of the greatest pressure
 _USABLE_ERROR = 0.01
+_NO_EQUILIBRIUM = (Status.NO_SOLUTION, Status.UPLIFT_OR_OVERTURNING)
 _COARSER = 5  # times the tolerance
 
 
@@ -46,8 +48,10 @@ def with_lift_off(cases: Study, block: Block, coarser: float = 1) -> Demands:
         free_size = _sizes(cases, free)
         lift_off[lifts] = free_size > size[lifts]
         size[lifts] = np.fmax(size[lifts], free_size)
+        # With no load or weight, it may rest anywhere on the ground that moves, free of stress.
+        floats = _is_unloaded(cases, lifts) & np.isin(free["cause"], _NO_EQUILIBRIUM)
         cause[lifts] = np.select(
-            [free["cause"] == Status.OK, np.isin(free["cause"], COLLAPSES)],
+            [floats | (free["cause"] == Status.OK), np.isin(free["cause"], COLLAPSES)],
             [Status.OK, Cause.HELD_BY_TENSION],
             Cause.UNSOLVED_WITHOUT_TENSION,
         )
@@ -62,6 +66,13 @@ def _lifts(cases: Study, block: Block) -> Mask:
     pulls = (-block["p_min"] > _ROUNDING * greatest) | (block.get("edge_pulls", 0) == 1)
     parameter = partial(cases.values_at, (np.arange(cases.cases),))
     return np.asarray(pulls & cases.model.part.can_lift(parameter))  # type: ignore[attr-defined]
+
+
+def _is_unloaded(cases: Study, rows: Index) -> Mask:
+    unloaded = np.array(all(issubclass(load.part, Movement) for load in cases.loads))
+    for key in getattr(cases.model.part, "magnitudes", ()):
+        unloaded = unloaded & (cases.values_at((rows,), cases.model.slots[key]) == 0)
+    return unloaded
 
 
 def _solved(cases: Study, rows: Index, coarser: float, tension: bool = True) -> Block:
