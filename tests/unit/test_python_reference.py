@@ -23,7 +23,7 @@ PUBLIC = {
 }
 # What the words in capitals stand for, in the studies below.
 PLACEHOLDERS = {
-    "COORDINATE": "EI|width|k_s|column_P|x",
+    "COORDINATE": "EI|width|k_s|column_P|g_x|x",
     "PARAMETER": "column_P",
     "VARIABLE": "w|w_peak",
     "PERCENTILE": "5|50|95",
@@ -45,22 +45,24 @@ def returned():
     grid = soilsweep.solve(springs(k_s=[10, 20], P=[100, 200]) | keys)
     uncertain = springs(k_s={"lognormal": {"mean": 20, "cov": 0.3}}, P=[100, 300], EI=[1e5, 2e5])
     sampled = soilsweep.solve(uncertain | keys | {"sample": {"count": 64}})
-    moving = springs() | keys | {"groups": {"g": {"x": [0, 0.1]}}}
+    moving = springs(P=[100, 400], EI=[1e5]) | keys | {"groups": {"g": {"x": [0, 0.1]}}}
     moving["model"]["length"], moving["loads"][0]["group"] = 4, "g"
+    moved = soilsweep.solve(moving)
     uncertain["model"]["width"] = [1, 1.1]
     more = soilsweep.solve(uncertain | keys | {"sample": {"count": 64}})
     return {
-        "solve": {(0,): grid, (0, 1): soilsweep.solve(moving)},
+        "solve": {(0,): grid, (0, 1): moved},
         "query": {
             (0,): soilsweep.query(grid, "w", at={"k_s": 15}, interpolate=True),
             (1,): soilsweep.query(grid),
         },
         "worst": {(0,): soilsweep.worst(grid, by="k_s")},
-        "passes": {(0,): soilsweep.passes(grid)},
+        "passes": {(0,): soilsweep.passes(grid), (0, 1): soilsweep.passes(moved, over="g_x")},
         "threshold": {
             (0, 1): soilsweep.threshold(grid, "column_P"),
             (0, 2): soilsweep.threshold(sampled, "column_P", share=0.9),
             (0, 2, 3): soilsweep.threshold(more, "column_P", share=0.9, over="EI"),
+            (0, 1, 3, 4): soilsweep.threshold(moved, "column_P", over="g_x", at={"EI": 1e5}),
         },
         "sensitivity": {(0,): soilsweep.sensitivity(grid), (0, 1): soilsweep.sensitivity(sampled)},
         "risk": {

@@ -36,9 +36,11 @@ def test_every_table_and_command_has_the_one_verdict(tmp_path):
     assert set(summary["design_verdict"]) == {"fail"}
     assert summary["design_utilisation"].tolist() == pytest.approx([1.25] * 4)
     assert summary["demand_M_g_x [m]"].tolist() == pytest.approx([-2.5, 0, 2, 2.5], abs=1e-4)
+    assert summary["design_critical_g_x [m]"].tolist() == [0] * 4
     assert soilsweep.solve(study).verdict.values.tolist() == [1, 2, 1, 1]
     whole = soilsweep.passes(cube, over="g_x").iloc[-1]
     assert (whole["pass"], whole["fail"], whole["utilisation"]) == (0, 1, pytest.approx(1.25))
+    assert (whole["g_x [m]"], whole["critical_g_x [m]"]) == (-2, 0)
     printed = call("solve", saved(study, tmp_path / "span.yaml")).out
     assert "The design fails." in printed
     assert "M: 150 kN·m, against a limit of 120 kN·m; g_x = 0 m (between steps)" in printed
@@ -105,6 +107,7 @@ def test_a_limit_that_is_asked_for_later_is_searched_too(limits):
     assert soilsweep.passes(cube, **asked).iloc[-1].tolist()[1:5] == [1, 1, 0, pytest.approx(1.25)]
     found = soilsweep.threshold(cube, "load1_P", **asked)
     assert found["load1_P [kN]"].item() == pytest.approx(80, rel=1e-5)
+    assert found["critical_g_x [m]"].item() == 0
     between = soilsweep.query(
         cube, "utilisation", at={"load1_P": 70, "g_x": -2}, limits={"M": 120}, interpolate=True
     )
@@ -120,9 +123,8 @@ def test_each_draw_and_combination_is_searched():
 
 
 def test_a_cube_of_format_2_is_judged_between_its_steps():
-    study = span(limits={"M": 120})
-    cube = soilsweep.solve(study)
-    old = cube.drop_vars([name for name in cube if name.startswith(("demand", "cause"))])
+    cube = soilsweep.solve(span())
+    old = cube.drop_vars([name for name in cube if name.startswith(("demand", "cause", "crit"))])
     old = old.assign(utilisation=cube.M_peak / 120, utilisation_M=cube.M_peak / 120)
     resolved = json.loads(cube.attrs["study"])
     resolved["model"]["tension"] = True

@@ -45,6 +45,16 @@ def test_format_2(tmp_path):
     assert data.w.sel(G_p=0).item() == pytest.approx(hetenyi()[0])
 
 
+def test_format_3(tmp_path):
+    shutil.unpack_archive(ROOT / "tests/data/format-3.zip", tmp_path)
+    assert call("verify", tmp_path).status == 0
+    data = soilsweep.open_cube(tmp_path).load()
+    assert data.attrs["format_version"] == 3
+    assert len(data.data_vars) == 43
+    assert data.demand_M.max() == pytest.approx(100 * 6 / 4)  # on a simply supported span
+    assert soilsweep.passes(tmp_path, over="g_x")["critical_g_x [m]"].tolist() == [0, 0]
+
+
 def test_a_later_format_asks_for_an_upgrade(cube):
     root = json.loads((cube / "zarr.json").read_text())
     root["attributes"]["format_version"] = 99

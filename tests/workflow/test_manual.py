@@ -5,6 +5,7 @@ import shlex
 
 import pandas as pd
 import pytest
+import xarray as xr
 
 import soilsweep
 from support.running import call, run, stored
@@ -36,6 +37,12 @@ def follow(page, folder, rel):
 def test_design_tutorial(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     follow("docs/design-tutorial.md", tmp_path, rel=5e-3)  # the raft's tolerance
+    names = {}
+    exec(*blocks("docs/design-tutorial.md", "python"), names)
+    assert (names["envelopes"]["bottom x"] >= names["mat"].M_x.max("tunnel_x")).all()
+    # M_x, M_y and M_xy: both ways sagging, pure twist, and hogging across.
+    given = xr.DataArray([[10, 0, 10], [5, 0, -8], [2, 4, 4]])
+    assert names["wood_armer"](*given).values.tolist() == [12, 4, 12]
 
 
 @pytest.mark.long

@@ -116,6 +116,11 @@ class Contents:
         return bool(json.loads(self.cube.attrs["study"])["model"].get("scaled"))
 
     @property
+    def critical_places(self) -> list[str]:
+        """The variables that say where moving groups are when a case's utilisation occurs."""
+        return [name for name in self.variables if name.startswith("critical_")]
+
+    @property
     def fields(self) -> list[str]:
         return [name for name in self.variables if self.is_field(name)]
 

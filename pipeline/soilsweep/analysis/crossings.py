@@ -16,7 +16,7 @@ from soilsweep.analysis.designs import by_design, case_places, in_case
 from soilsweep.analysis.search_axis import Index, SearchAxis
 from soilsweep.errors import UserError
 from soilsweep.parameters import Array
-from soilsweep.study.verdict.rule import governing_case, passing
+from soilsweep.study.verdict.rule import governing_case, is_judgement, passing
 from soilsweep.sweep.memory import Progress
 
 _ACCURACY = 1e-7  # of the value, as a fraction of the axis's shortest step
@@ -80,22 +80,25 @@ class Crossings:
             wanted = wanted[~holds]
             self.beyond[wanted], self.case[wanted] = root[~holds], governing_case(others[~holds])
 
-    def governing_limits(self, wanted: Index) -> NDArray[Any]:
-        """Return the key of the limit that is reached at some crossings."""
+    def governing_limits(self, wanted: Index) -> dict[str, NDArray[Any]]:
+        """Return the key of the limit that is reached at some crossings, and the groups' places."""
+        view = self.view
+        headers = {name: self.axis.column(name) for name in view.critical_places if self.over}
         if not wanted.size:
-            return np.empty(0, dtype=object)
+            return {"governed_by": np.empty(0, object)} | {h: np.empty(0) for h in headers.values()}
         solved = self._solve(self.beyond[wanted], self.line[wanted], self.case[wanted])
-        keys = list(self.view.study.limits)
+        keys = list(view.study.limits)
         utilisations = np.stack([solved[f"utilisation_{key}"] for key in keys])
         named = np.array(keys, dtype=object)[np.nan_to_num(utilisations).argmax(axis=0)]
-        return np.where(np.isnan(solved["utilisation"]), "no answer beyond", named)
+        limits = np.where(np.isnan(solved["utilisation"]), "no answer beyond", named)
+        return {"governed_by": limits} | {header: solved[name] for name, header in headers.items()}
 
     def _solve(self, value: Array, line: Index, case: Index) -> dict[str, NDArray[Any]]:
         order = np.argsort(case, kind="stable")  # one place of a group shares a raft's mesh
         places = {name: place[line[order]] for name, place in self.places.items()}
         places |= case_places(self.view, self.over, case[order])
         solved, back = self.axis.solve(value[order], places, self.solved), np.argsort(order)
-        return {name: solved[name][back] for name in solved if name.startswith("utilisation")}
+        return {name: solved[name][back] for name in solved if is_judgement(name)}
 
     def _other_cases(self, value: Array, line: Index, known: Index) -> Array:
         """Return the utilisations as (point, case), with 0 for the case that is known."""

@@ -11,9 +11,9 @@ from soilsweep.analysis.batch import Batch
 from soilsweep.analysis.contents import At
 from soilsweep.analysis.designs import by_design, dimensions_over
 from soilsweep.analysis.extremes import Found, Search
-from soilsweep.analysis.tables import join_columns, rows_at
+from soilsweep.analysis.tables import column_name, join_columns, rows_at
 from soilsweep.analysis.view import CubeLike, View
-from soilsweep.study.verdict.rule import design_utilisation, failing, passing
+from soilsweep.study.verdict.rule import CRITICAL, design_utilisation, failing, passing
 from soilsweep.sweep.workers import Workers
 
 
@@ -60,6 +60,10 @@ def passes(
         - `utilisation`: the highest ratio of peak to limit. A case passes up to 1.
         - `COORDINATE [unit]`: each swept parameter, in the case of that utilisation.
 
+        If a group moves, there is also:
+
+        - `critical_SHIFT [unit]`: its place at that utilisation, which may lie between two steps.
+
     Raises
     ------
     UserError
@@ -78,9 +82,10 @@ def passes(
 def verdict_table(view: View, over: Sequence[str] = ()) -> pd.DataFrame:
     view.require_limits()
     names = [name for name in view.variables if name.startswith("utilisation_")] + ["utilisation"]
-    searches = [Search(name, 1, [], list(view.cases)) for name in names]
+    searches = [Search(name, 1, [], list(view.cases), _places_of(view, name)) for name in names]
+    read = [*names, *(name for search in searches for name in search.carry)]
     counts, highest = np.zeros((len(names), 3), dtype=int), [each.start(view) for each in searches]
-    for counted, found in view.map(partial(_verdicts, view, searches, over), names, whole=over):
+    for counted, found in view.map(partial(_verdicts, view, searches, over), read, whole=over):
         counts += counted
         for search, best, candidate in zip(searches, highest, found, strict=True):
             search.merge(best, candidate)
@@ -90,7 +95,18 @@ def verdict_table(view: View, over: Sequence[str] = ()) -> pd.DataFrame:
     )
     table["utilisation"] = [float(best.value) for best in highest]
     indices = {name: np.array([best.indices[name] for best in highest]) for name in view.cases}
-    return join_columns(table, rows_at(view.frame, indices))
+    places = [[float(place) for place in best.carried.values()] for best in highest]
+    headers = [column_name(name, view.unit(name)) for name in view.critical_places]
+    return join_columns(table, rows_at(view.frame, indices), pd.DataFrame(places, columns=headers))
+
+
+def _places_of(view: View, utilisation: str) -> list[str]:
+    """Return the variables that say where moving groups are when a utilisation occurs."""
+    key = utilisation.removeprefix("utilisation")
+    prefix = f"demand{key}_" if key else CRITICAL
+    names = [prefix + name.removeprefix(CRITICAL) for name in view.critical_places]
+    view.require(*names)
+    return names
 
 
 def _verdicts(

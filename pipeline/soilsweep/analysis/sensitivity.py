@@ -16,7 +16,7 @@ from soilsweep.analysis.worst import governing
 from soilsweep.errors import UserError, warn
 from soilsweep.parameters import Array
 from soilsweep.study.correlation import LEAST_PROBABILITY, Correlation
-from soilsweep.study.verdict.rule import cause_of
+from soilsweep.study.verdict.rule import cause_of, is_judgement
 
 _RESAMPLES = 200
 _BASE_POINTS = 4096
@@ -222,7 +222,7 @@ def _sampled_indices(view: View, name: str, base_points: int) -> pd.DataFrame:
             if view.is_field(name)
         }
         cases = study.with_cases(columns).without_profiles(places)
-        is_judged = name.startswith(("utilisation", "verdict", "demand_"))
+        is_judged = is_judgement(name) or name.startswith("demand_")
         solved = solve_blocks(cases if is_judged else cases.without_limits())
         values = solved[name].reshape(len(points), -1)[:, item]
         if name.endswith("_peak"):

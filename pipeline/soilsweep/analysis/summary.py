@@ -112,7 +112,12 @@ def _designs(view: View, data: xr.Dataset) -> pd.DataFrame:
         "design_utilisation": utilisation,
         "governed_by": np.where(np.isnan(utilisation), "no answer", limit),
     }
-    return join_columns(pd.DataFrame(verdicts), governing_columns(view, over, for_each_case(case)))
+    places = {
+        column_name(f"design_{name}", view.unit(name)): for_each_case(in_case(cases(name), case))
+        for name in view.critical_places
+    }
+    steps = governing_columns(view, over, for_each_case(case))
+    return join_columns(pd.DataFrame(verdicts), steps, pd.DataFrame(places))
 
 
 def _extreme_items(view: View, data: xr.DataArray) -> dict[str, NDArray[Any]]:

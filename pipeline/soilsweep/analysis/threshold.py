@@ -91,6 +91,10 @@ def threshold(
         - `governed_by`: as above.
         - `governing_COORDINATE [unit]`: each parameter of `over`, in the case that governs.
 
+        If a group moves, `over` also brings:
+
+        - `critical_SHIFT [unit]`: its place when the limit is reached, perhaps between two steps.
+
     Raises
     ------
     UserError
@@ -197,5 +201,6 @@ def _probability_table(found: Crossings, probability: float) -> pd.DataFrame:
 
 def _governing(found: Crossings, crossings: Index) -> pd.DataFrame:
     """Return the limit and the case that govern at some crossings."""
-    limits = pd.DataFrame({"governed_by": found.governing_limits(crossings)})
-    return join_columns(limits, governing_columns(found.view, found.over, found.case[crossings]))
+    limits = pd.DataFrame(found.governing_limits(crossings))
+    steps = governing_columns(found.view, found.over, found.case[crossings])
+    return join_columns(limits.iloc[:, :1], steps, limits.iloc[:, 1:])

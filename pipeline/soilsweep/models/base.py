@@ -238,7 +238,7 @@ def caveats_of(problem: AnyProblem) -> Iterator[Caveat]:
     yield from problem.model.caveats(problem)
     yield from problem.ground.caveats()
     yield Caveat("A limit on the contact pressure p is no check of bearing resistance", ("p",))
-    yield Caveat("M_x and M_y leave out the twist, so they are no design moments", ("M_x", "M_y"))
+    yield Caveat("M_x and M_y leave out the twist, so are not design moments", ("M_x", "M_y"))
 
 
 def tolerance_of(problem: AnyProblem) -> float:

@@ -20,7 +20,7 @@ from soilsweep.report import drawing, style
 from soilsweep.report.subsample import is_continuous, varying
 from soilsweep.report.wording import amount_text, axis_label, held_text, over_text, step_text
 from soilsweep.study.describe import shown_unit
-from soilsweep.study.verdict.rule import passing
+from soilsweep.study.verdict.rule import CRITICAL, passing
 
 _MOST_LINES = 12
 _WITHOUT_CROSSING = {"always passes": "^", "never passes": "v", "no answer": "x"}
@@ -141,7 +141,8 @@ def _finding(
         stepping = coordinates_along(view.frame, [axis.dimension])
         remarks = [_values_text(view, row, [name for name in stepping if name != axis.name])]
         if over:
-            case = _values_text(view, row, coordinates_along(view.frame, over), "governing_")
+            true = {key.replace(CRITICAL, "governing_"): row[key] for key in row if CRITICAL in key}
+            case = _values_text(view, row | true, coordinates_along(view.frame, over), "governing_")
             remarks.append(f"set by {row['governed_by']}, at {case}")
         remark = "; ".join(filter(None, remarks))
         sides.append(f"{row['passes']} {value}" + (f" ({remark})" if remark else ""))

@@ -77,7 +77,7 @@ def _plans(view: View, shown: View, stations: list[str], over: list[str]) -> Fig
     figure, panels = _panels(view, len(drawn), over, *stations, columns=2)
     figure.set_figwidth(WIDTH)
     if moments[_BENDING:]:
-        note = "M_x and M_y are no design moments: steel must also carry the twisting moment"
+        note = "M_x and M_y are not design moments: the steel must also carry the twisting moment"
         figure.supxlabel(note, fontsize="medium")
     for axes, (output, sign) in zip(panels, drawn, strict=True):
         field, title = _extreme(view, output.name, sign, stations), f"Greatest {output.long_name}"
@@ -104,7 +104,8 @@ def _outputs(view: View) -> list[Output]:
 def _panels(
     view: View, count: int, over: Sequence[str], *stations: str, columns: int | None = None
 ) -> tuple[Figure, list[Axes]]:
-    title = f"Envelopes over {' and '.join(over)}, at the stations"
+    where = "steps and stations" if view.study.paths else "stations"
+    title = f"Envelopes over {' and '.join(over)}, at the {where}"
     if left_out := int((view.load([])["status"] != Status.OK).sum()):
         title += f"; {left_out:,} of {view.count:,} cases have no answer and are left out"
     held = held_text(view.frame, view.cases + view.stations, *over, *stations)

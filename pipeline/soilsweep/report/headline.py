@@ -49,6 +49,8 @@ class Headline:
         if math.isinf(largest):
             text = f"The {name} has no finite peak."
             words |= {"case": None, "explained": sentence_case(SINGULAR.text)}
+        if self.study.paths:
+            words["scope"] = "Without limits, nothing is checked between the steps of a group"
         return words | {"tone": "plain", "verdict": f"{text} No limits are set."}
 
     def limit(self, key: str, case: Mapping[str, int], numbers: Mapping[str, Any]) -> Words:
@@ -127,8 +129,8 @@ class Headline:
         over = [name for name in sizes if name in self.study.envelope]
         parts = [f"in every combination ({sizes[COMBINATION]})"] if COMBINATION in over else []
         parts += [f"at every {name} ({sizes[name]:,})" for name in over if name != COMBINATION]
-        parts += ["between the steps"] if self.study.paths else []
         text = f"A {noun} passes only if it does {' and '.join(parts)}"
+        text += ", and between those steps" if self.study.paths else ""
         others = math.prod(size for name, size in sizes.items() if name not in (*over, "sample"))
         if noun == "draw" and others > 1:
             text += f". The count is of {sizes['sample']:,} draws for each of {others:,} designs"
@@ -148,7 +150,7 @@ class Headline:
         if all(place == along[name][0] for name, place in own.items()):
             return position_text(dimension, along)
         unit = shown_unit(along[next(iter(own))][1])
-        texts = (f"{name} = {amount_text(round(place, 4), unit)}" for name, place in own.items())
+        texts = (f"{name} = {amount_text(place, unit)}" for name, place in own.items())
         return f"{', '.join(texts)} (between steps)"
 
     @cached_property

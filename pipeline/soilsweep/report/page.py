@@ -38,6 +38,7 @@ def write_report(
         title=view.cube.attrs["title"] or cube.parent.name,
         count=view.count,
         envelope=view.envelope,
+        moves=bool(view.study.paths),
         answer=words,
         item_tables=item_tables(findings),
         criterion=view.variables[findings.criterion].attrs["long_name"],

@@ -108,6 +108,12 @@ class Study:
         return [name for path in self.paths for name in path.names]
 
     @property
+    def moving_shifts(self) -> list[str]:
+        """Those of them that are the places of groups."""
+        shifts = {name for group in self.groups.values() for name in group.values()}
+        return [name for name in self.moving if name in shifts]
+
+    @property
     def may_lift(self) -> bool:
         """Whether a finite structure has tension, though the study did not ask for it."""
         if "tension" not in self.parameters or self.parameters["tension"].given:

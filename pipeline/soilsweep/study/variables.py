@@ -15,7 +15,7 @@ from soilsweep.study.describe import unit_attributes
 from soilsweep.study.limits import MEANINGS
 from soilsweep.study.study import LOWER_LIMITS, Parameter, Study, unit_label
 from soilsweep.study.values import plain
-from soilsweep.study.verdict.rule import DEMAND_CAUSE, Verdict
+from soilsweep.study.verdict.rule import CRITICAL, DEMAND_CAUSE, Verdict
 
 _SHARED = {"case": "row of the table of cases", "sample": "draw"}
 
@@ -67,6 +67,7 @@ def variables_of(study: Study) -> list[Variable]:
     if study.limits:
         variables.append(Variable("utilisation", {"units": "1", "long_name": "utilisation"}))
         variables.append(_flags("verdict", "whether the case stays within its limits", Verdict))
+        variables += _places(study, CRITICAL, "utilisation")
     error = {"units": "1", "long_name": "estimated relative error", "tolerance": study.tolerance}
     return [
         *variables,
@@ -82,14 +83,10 @@ def demand_variables(study: Study) -> list[Variable]:
     if not study.has_demands:
         return []
     variables = []
-    shifts = [name for group in study.groups.values() for name in group.values()]
     for key, (first, *_) in study.limits.items():
         name, bounded = f"demand_{key}", f"governing {MEANINGS.get(key, first.long_name)}"
         variables.append(Variable(name, _labels(study, replace(first, downward=False), bounded)))
-        for shift in (shift for shift in study.moving if shift in shifts):
-            place = unit_attributes(study.parameters[shift].unit, study.scaled)
-            place["long_name"] = f"{shift} of the {bounded}"
-            variables.append(Variable(f"{name}_{shift}", place))
+        variables += _places(study, f"{name}_", bounded)
         if study.may_lift:
             meaning = {"units": "1", "long_name": f"1 if the {bounded} is that without tension"}
             variables.append(Variable(f"{name}_lift_off", meaning))
@@ -157,6 +154,13 @@ def _extremes(study: Study, output: Output) -> Iterator[Variable]:
         yield Variable(f"{name}_peak_{coordinate}", place)
     yield Variable(f"{name}_min", _labels(study, output, f"least {long_name}"))
     yield Variable(f"{name}_max", _labels(study, output, f"greatest {long_name}"))
+
+
+def _places(study: Study, prefix: str, owner: str) -> Iterator[Variable]:
+    """Yield the places of the moving groups at which something occurs."""
+    for shift in study.moving_shifts:
+        place = unit_attributes(study.parameters[shift].unit, study.scaled)
+        yield Variable(prefix + shift, place | {"long_name": f"{shift} of the {owner}"})
 
 
 def _flags(name: str, long_name: str, codes: Iterable[IntEnum]) -> Variable:

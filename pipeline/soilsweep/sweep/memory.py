@@ -60,6 +60,7 @@ def solve(study: StudyLike, *, cores: int | None = 1) -> "xr.Dataset":
         - `demand_LIMIT`: what the limit is compared with. That is the worst of the peak, the peak
           without tension, and any peak before the group's next step.
         - `demand_LIMIT_SHIFT`: the place of the group at which that occurs.
+        - `critical_SHIFT`: the same, for the limit that governs the case.
         - `demand_LIMIT_lift_off`: 1 if it is a peak without tension.
         - `demand_cause`: 1, or the code of the reason that a demand is not known in full.
 

@@ -21,6 +21,7 @@ from soilsweep.study.verdict.tension import Demands, solve_demands
 _TOLERANCE = 2e-4  # of a peak, unless the solver's own error is greater
 _NEGLIGIBLE = 0.01  # of a limit: a smaller demand may be noise, and is found less closely
 _ROUNDING = 1e-9
+_DECIMALS = 5  # of a place in m, so that one just beside an edge reads as the edge
 _CASES_AT_ONCE = 4096
 
 
@@ -44,7 +45,7 @@ def with_critical_positions(cases: Study, own: Demands) -> tuple[Demands, Array]
         best = _first_of_each(case, np.flatnonzero(peaks), -samples.size[:, limit])
         found.size[case[best], limit] = samples.size[best, limit]
         found.lift_off[case[best], limit] = samples.lift_off[best, limit]
-        places[case[best], limit] = solved.places[rows[best]]
+        places[case[best], limit] = solved.places[rows[best]].round(_DECIMALS) + 0.0
 
     causes = _between_steps(samples.cause)
     worst = _first_of_each(case, np.flatnonzero(causes != Status.OK), causes)

@@ -16,6 +16,7 @@ from soilsweep.study.study import LOWER_LIMITS, Study
 Values = Mapping[Any, Any]  # a block or a Dataset
 
 DEMAND_CAUSE = "demand_cause"
+CRITICAL = "critical_"  # before the name of a group's shift
 
 
 class Verdict(IntEnum):
@@ -43,13 +44,14 @@ def verdict_of(utilisation: Array) -> NDArray[np.int8]:
 
 def is_judgement(name: str) -> bool:
     """Return whether `judge` makes this variable."""
-    return name.startswith(("utilisation", "verdict"))
+    return name.startswith(("utilisation", "verdict", CRITICAL))
 
 
 def judged_from(study: Study) -> list[str]:
     """Return the variables that `judge` reads."""
     if study.has_demands:
-        return [*(f"demand_{key}" for key in study.limits), DEMAND_CAUSE]
+        ends = ["", *(f"_{shift}" for shift in study.moving_shifts)]
+        return [*(f"demand_{key}{end}" for key in study.limits for end in ends), DEMAND_CAUSE]
     return bounded_peaks(study)
 
 
@@ -65,7 +67,7 @@ def demand_of(study: Study, key: str, values: Values) -> Any:
 def judge(
     study: Study, parameter: Callable[[str], NDArray[Any]], values: Values
 ) -> dict[str, NDArray[Any]]:
-    """Return the utilisations and the verdict.
+    """Return the utilisations, the verdict, and where the groups are when the worst occurs.
 
     `parameter` gives a parameter's values for the cases, by its name.
     """
@@ -80,8 +82,16 @@ def judge(
         if study.has_demands:  # a part of the demand can prove a failure, but not a pass
             ratio = np.where((values[DEMAND_CAUSE] == Status.OK) | failing(ratio), ratio, np.nan)
         utilisations[f"utilisation_{key}"] = ratio
-    utilisation = design_utilisation(np.stack(np.broadcast_arrays(*utilisations.values())), 0)
-    return utilisations | {"utilisation": utilisation, "verdict": verdict_of(utilisation)}
+    by_limit = np.stack(np.broadcast_arrays(*utilisations.values()))
+    utilisation = design_utilisation(by_limit, 0)
+    judged: dict[str, NDArray[Any]] = utilisations | {"utilisation": utilisation}
+    judged["verdict"] = verdict_of(utilisation)
+    for shift in study.moving_shifts:
+        places = np.stack([values[f"demand_{key}_{shift}"] for key in study.limits])
+        governing = np.nan_to_num(by_limit).argmax(axis=0, keepdims=True)
+        place = np.take_along_axis(places, governing, axis=0)[0]
+        judged[CRITICAL + shift] = np.where(np.isnan(utilisation), np.nan, place)
+    return judged
 
 
 def governing_case(utilisation: Array) -> NDArray[np.intp]:
