@@ -1,14 +1,12 @@
 """A verdict says what it rests on, and a case without an answer says why."""
 
-import json
-
 import pytest
 
 import soilsweep
 from soilsweep.status import Cause, Status
 from soilsweep.study.load import load_study
 from support import rafts
-from support.running import call
+from support.running import call, stored
 from support.studies import saved
 
 CLAY = {"E_z": 20, "nu": 0.3}
@@ -44,11 +42,13 @@ def test_each_assumption_is_listed_only_where_it_applies(study, words):
     assert [words in text for text in listed] == ([True] if words else [])
 
 
-def test_they_reach_the_terminal_and_the_cube(tmp_path):
+def test_they_reach_the_terminal(tmp_path):
     study = mat(ON_ROCK, unit_weight=0)
     printed = call("solve", saved(study, tmp_path / "mat.yaml")).out
     assert printed.count("  Assumption: ") == 2
-    assert len(json.loads(soilsweep.solve(study).attrs["verdict_assumptions"])) == 2
+    cube = stored(study, tmp_path / "mat")
+    assert call("passes", cube).err.count("Assumption: ") == 2
+    assert call("passes", cube, "--limit", "p=100").err.count("Assumption: ") == 3
 
 
 def test_a_buried_raft_is_warned_of_an_open_excavation():

@@ -1,6 +1,8 @@
 """`soilsweep passes`."""
 
 import argparse
+import json
+import sys
 
 from soilsweep.commands import _options
 
@@ -17,4 +19,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     view = _options.view_of(arguments)
     table = verdict_table(view, _options.over_of(view, arguments))
+    stored = json.loads(view.cube.attrs.get("verdict_assumptions", "[]"))
+    for text in view.study.verdict_assumptions if view.limits else stored:
+        print(f"Assumption: {text}.", file=sys.stderr)
     return _options.print_or_write([table], arguments)

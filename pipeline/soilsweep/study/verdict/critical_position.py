@@ -135,7 +135,5 @@ class _Solved:
 
     def _keys(self, case: Index, places: Array) -> list[bytes]:
         rows = np.column_stack([self.design[case], places.round(9) + 0.0])  # no negative zero
-        keys: list[bytes] = (
-            np.ascontiguousarray(rows).view(f"V{8 * rows.shape[1]}").ravel().tolist()
-        )
-        return keys
+        as_bytes = np.ascontiguousarray(rows).view(f"V{8 * rows.shape[1]}")
+        return list(as_bytes.ravel().tolist())

@@ -50,10 +50,8 @@ def solves_per_case(study: Study) -> int:
     if not (study.limits and study.paths):
         return 1
     random = np.random.default_rng(0)
-    cases = _listed(
-        study, tuple(random.integers(size, size=_CASES_FOR_COST) for size in study.shape)
-    )
-    moves = Moves.of(cases)
+    some = tuple(random.integers(size, size=_CASES_FOR_COST) for size in study.shape)
+    moves = Moves.of(_listed(study, some))
     boxes = len(moves.boxes.search) / _CASES_FOR_COST if moves else 0
     return math.ceil(1 + boxes * (math.pow(2, len(study.paths)) + 1))
 
