@@ -33,6 +33,19 @@ def random_raft(seed):
     return {"model": model, "ground": below, "loads": loads, "at": at}
 
 
+def plain_raft(seed):
+    """A textbook's mat, thin or thick, under a uniform pressure, a central column or both."""
+    random = np.random.default_rng(seed)
+    size_x = between(random, 4, 60)
+    model = {"type": "raft", "size_x": size_x, "size_y": size_x * random.choice([1, 0.75, 0.5])}
+    model |= {"thickness": between(random, 0.2, 4), "E_c": 30_000, "nu_c": 0.2}
+    model |= {"unit_weight": 25 * (random.random() < 0.5), "tension": random.random() < 0.7}
+    uniform = {"type": "uniform", "q": between(random, 20, 400)}
+    central = column(P=between(random, 200, 10_000), size=between(random, 0.3, 1.2))
+    loads = [[uniform], [central], [uniform, central]][random.choice(3, p=[0.5, 0.25, 0.25])]
+    return {"model": model, "ground": ground(random), "loads": loads, "at": {"x": 0, "y": 0}}
+
+
 def between(random, low, high):
     return float(np.exp(random.uniform(np.log(low), np.log(high))))
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from soilsweep.geometry import Box
-from soilsweep.models.raft.loading import OUTER_SQUARE, Loading, Patch
+from soilsweep.models.raft.loading import Loading, Patch
 from soilsweep.models.raft.plan import RESOLUTION, Plan
 from soilsweep.numerics.graded_mesh import Refinement, graded_mesh
 from soilsweep.numerics.splines import Splines
@@ -98,11 +98,7 @@ class Mesh:
     @property
     def band(self) -> float:
         """The most that a band is wide."""
-        scale = min(self.scales.thickness, self.length)
-        if self.scales.line_forces and not self.plan.has_reentrant_corner:
-            # A wider band would spread a corner's force beyond its square.
-            scale = min(scale, 1.5 * OUTER_SQUARE)
-        return float(0.3 * scale * self.fineness**0.5)
+        return float(0.3 * min(self.scales.thickness, self.length) * self.fineness**0.5)
 
     @property
     def sliver(self) -> float:
@@ -117,7 +113,17 @@ class Mesh:
             lines = self.plan.edges(self.plan.thickness, axis)
             near_loads = list(self._near_edges(axis, self.fineness, self.point_distance / 3))
             for line, other in (*pairwise(lines), *pairwise(lines[::-1])):
-                width = min([self.band, *(each.size_at(line) for each in near_loads)])
+                # A band that left a corner's square would take the infinite shear out with it.
+                in_squares = [
+                    0.45 * self.loading.square_side(corner, self.scales.thickness)
+                    for corner in self.plan.corners
+                    if corner[axis] == line
+                ]
+                width = min(
+                    self.band,
+                    min(in_squares, default=np.inf) * self.fineness**0.5,
+                    *(each.size_at(line) for each in near_loads),
+                )
                 end = line + (other - line) * min(width / abs(other - line), 0.5)
                 bands[axis].append((min(line, end), max(line, end)))
         return bands
