@@ -49,7 +49,7 @@ class Corners:
     @cached_property
     def about_corners(self) -> list[Square]:
         return [
-            Square(complex(c.x, c.y), self.mesh.loading.square_side(c, self.thickness), c.reentrant)
+            Square(c.place, self.mesh.loading.square_side(c, self.thickness), c.reentrant)
             for c in self.mesh.plan.corners
         ]
 

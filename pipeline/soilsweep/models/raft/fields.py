@@ -62,6 +62,17 @@ def fields_of(
     return [fields.at(slice(len(points))) for fields in found]
 
 
+def moments_of(states: Sequence[State], points: Points) -> list[Fields]:
+    """Return the thin plate's own moments on several meshes, also within the corners' squares."""
+    strengths = LowRank.of(np.vstack([state.strengths for state in states]), 1e-10)
+    loading = states[0].interaction.mesh.loading
+    u = loading.deflection(strengths.rows, points.real, points.imag, particular.ALL)
+    return [
+        Fields(np.hstack([state.splines[0], of_loads]), _shapes(state, u, points, shears=False))
+        for state, of_loads in zip(states, np.split(strengths.weights, len(states)), strict=True)
+    ]
+
+
 def _blunted(
     corners: Corners, square: int, rule: tuple[Points, Array], strengths: Array, points: Points
 ) -> dict[str, Array]:
@@ -124,7 +135,7 @@ def _beside_outer_corners(mesh: Mesh, points: Points) -> tuple[Index, Points, Ar
 
     Toward a free corner they vanish as a power of the distance, which no polynomial can follow.
     """
-    corners = np.array([complex(c.x, c.y) for c in mesh.plan.corners if not c.reentrant])
+    corners = np.array([c.place for c in mesh.plan.corners if not c.reentrant])
     offsets = points[:, None] - corners
     ratios = np.maximum(np.abs(offsets.real), np.abs(offsets.imag)) / mesh.corner_distance
     near, corner = np.nonzero(ratios < 1)

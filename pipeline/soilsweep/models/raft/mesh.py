@@ -128,6 +128,13 @@ class Mesh:
                 bands[axis].append((min(line, end), max(line, end)))
         return bands
 
+    def sampled_breaks(self, axis: int) -> Array:
+        """Return the plate's breaks but those within bands, whose elements need no samples each."""
+        breaks = self.plate[axis].breaks
+        for start, end in self.bands[axis]:
+            breaks = breaks[(breaks <= start) | (breaks >= end)]
+        return breaks
+
     def pressure_sides(self, axis: int) -> list[tuple[float, int]]:
         """Return each line at which the pressure may jump or be singular, and on which side."""
         steps, kinks = self.plan.breaks if axis == 0 else ((), ())
@@ -184,8 +191,9 @@ class Mesh:
         refinements = [*self._common(axis, fineness)]
         refinements += self._near_edges(axis, fineness, at_point_force)
         for corner in plan.corners:
-            square = min(self.loading.square_side(corner, self.scales.thickness), self.length)
-            size = square * (singular if corner.reentrant else 0.16 * fineness**1.5)
+            necks = [abs(each.place - corner.place) for each in plan.corners if corner.faces(each)]
+            scale = min(self.loading.square_side(corner, self.scales.thickness), self.length, *necks)
+            size = scale * (singular if corner.reentrant else 0.16 * fineness**1.5)
             refinements.append(Refinement(corner[axis], corner[axis], size, growth))
         for line in self.pressure_edges(axis) if self.scales.singular_pressure else ():
             refinements.append(Refinement(line, line, 0.2 * self.length * fineness, growth))

@@ -10,7 +10,8 @@ from soilsweep.models.raft.greenfield import step_sizes
 from soilsweep.models.raft.plan import RESOLUTION, middles
 from soilsweep.models.raft.pressure import Pressure, Range
 from soilsweep.models.raft.samples import Sampling
-from soilsweep.models.raft.search import Search
+from soilsweep.models.raft.search import Extrema, Search
+from soilsweep.models.raft.sections import Sections
 from soilsweep.models.raft.state import State
 from soilsweep.numerics.peaks import Extremum
 from soilsweep.parameters import Array, Mask
@@ -22,6 +23,9 @@ _SMALL_MOMENT = 0.01  # over the mean gross pressure × length²: less counts as
 _REMAINING = 0.5
 _REMAINING_AT_SECOND_ORDER = 0.8
 _REMAINING_IN_SEARCH = 0.2
+# Whose error covers each extremum that a section may decide.
+_FIELD_OF = {name: name for name in (*MOMENTS, *SHEARS)}
+_FIELD_OF |= {"M_1": "M_x", "M_2": "M_x", "Q squared": "Q_x"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +42,11 @@ class Peaks:
         return Search(self.sampling, self.fine, self.coarse)
 
     @cached_property
+    def extrema(self) -> Extrema:
+        """Those that the search found, or the mean across a section where that is beyond them."""
+        return self._with_sections[0]
+
+    @cached_property
     def pressure(self) -> Pressure:
         return Pressure(self.fine)
 
@@ -48,7 +57,7 @@ class Peaks:
     @cached_property
     def ranges(self) -> dict[str, Range]:
         """The least and the greatest of each field."""
-        extrema, D = self.search.extrema, self.fine.cases.D
+        extrema, D = self.extrema, self.fine.cases.D
         ranges = {name: (extrema[name, -1], extrema[name, 1]) for name in (*MOMENTS, *SHEARS)}
         least, greatest = (extrema["w", sign] for sign in (-1, 1))
         ranges["w"] = (
@@ -60,11 +69,11 @@ class Peaks:
     @cached_property
     def magnitudes(self) -> dict[str, Array]:
         """The outputs that are one greatest value."""
-        greatest = {name: e.value for (name, sign), e in self.search.extrema.items() if sign > 0}
+        greatest = {name: e.value for (name, sign), e in self.extrema.items() if sign > 0}
         cases, D = self.fine.cases, self.fine.cases.D
         bending = self.ranges["M_x"], self.ranges["M_y"]  # each was interpolated by itself
         sagging = np.max([greatest["M_1"], *(each[1].value for each in bending)], axis=0)
-        least = self.search.extrema["M_2", -1], *(each[0] for each in bending)
+        least = self.extrema["M_2", -1], *(each[0] for each in bending)
         hogging = -np.min([each.value for each in least], axis=0)
         moment = np.max([sagging, hogging, _size(self.ranges["M_xy"])], axis=0)
         return {
@@ -100,6 +109,11 @@ class Peaks:
         errors = {name: _REMAINING * change / self.scale(name) for name, change in changes.items()}
         if not cases.is_linear:  # then w converges only as the square of the elements' length
             errors["w"] *= _REMAINING_AT_SECOND_ORDER / _REMAINING
+        for (name, sign), own in self.extrema.items():
+            if field := _FIELD_OF.get(name):
+                values = own.value, self._with_sections[1][name, sign].value
+                change = np.ptp(np.sqrt(values) if name == "Q squared" else values, axis=0)
+                errors[field] = np.maximum(errors[field], change / self.scale(field))
         errors["search"] = _REMAINING_IN_SEARCH * self.search.gain / self.scale("M_x")
         if not cases.on_plain_springs:  # it converges less evenly
             errors["p"] = np.zeros(len(cases))
@@ -140,6 +154,12 @@ class Peaks:
         """Whether p and Q are infinite: ground other than springs resists a step without bound."""
         cases = self.fine.cases
         return (self.step.value > 0) & (cases.is_linear and not cases.on_plain_springs)
+
+    @cached_property
+    def _with_sections(self) -> list[Extrema]:
+        """The search's extrema, with the sections of the fine mesh and with those of the coarse."""
+        sections = Sections([self.fine, self.coarse], self.sampling.corners)
+        return sections.extended(self.search.extrema)
 
     def _pressure_range(self, pressure: Pressure) -> Range:
         cases, extrema = self.fine.cases, self.search.extrema

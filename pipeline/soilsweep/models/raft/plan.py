@@ -27,6 +27,17 @@ class Corner(NamedTuple):
     y: float
     thickness: float  # the least that meets there, over the raft's
     reentrant: bool  # so are the moments: it is anything but a plain outer corner
+    inward: complex  # ±1 ± i, away from the cutout, if there is slab on three sides; or else 0
+
+    @property
+    def place(self) -> complex:
+        return complex(self.x, self.y)
+
+    def faces(self, other: "Corner") -> bool:
+        """Return whether these are two inner corners with a neck of slab between them."""
+        span = other.place - self.place
+        ahead = min(span.real * self.inward.real, span.imag * self.inward.imag) >= 0
+        return self.inward == -other.inward != 0 and ahead
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,9 +121,10 @@ class Plan:
         a, b, c, d = around = _around_nodes(self.thickness)
         straight = ((a == b) & (c == d)) | ((a == c) & (b == d))
         least = np.where(around > 0, around, np.inf).min(axis=0)
-        reentrant = np.count_nonzero(around, axis=0) > 1
+        cells = np.count_nonzero(around, axis=0)
+        inward = np.array([1 + 1j, -1 + 1j, 1 - 1j, -1 - 1j])[around.argmin(axis=0)] * (cells == 3)
         return [
-            Corner(self.lines[0][i], self.lines[1][j], least[i, j], reentrant[i, j])
+            Corner(self.lines[0][i], self.lines[1][j], least[i, j], cells[i, j] > 1, inward[i, j])
             for i, j in np.argwhere(~straight)
         ]
 

@@ -12,6 +12,7 @@ from soilsweep.models.raft.local_ground import local_pressure
 from soilsweep.models.raft.peaks import Peaks
 from soilsweep.models.raft.plan import ON_LINE, RESOLUTION
 from soilsweep.models.raft.pressure import Range
+from soilsweep.models.raft.sections import Sections
 from soilsweep.models.raft.singularities import add_point_forces, add_steps
 from soilsweep.numerics.sampled_maximum import Points
 from soilsweep.parameters import Array, Mask
@@ -80,6 +81,9 @@ def _at_stations(peaks: Peaks, points: Points) -> dict[str, Array]:
     (shapes,) = fields_of([peaks.fine], peaks.sampling.corners, points)
     fields = {name: shapes(name) for name in ("w", *MOMENTS, *SHEARS)}
     fields["p"], averaged = _pressures(peaks, fields, points)
+    for name, mean in Sections([peaks.fine], peaks.sampling.corners).at_stations(points).items():
+        mean = mean.clip(*(extremum.value[:, None] for extremum in peaks.ranges[name]))
+        fields[name] = np.where(np.abs(mean) > np.abs(fields[name]), mean, fields[name])
     fields["w"] /= cases.D[:, None]
     compression = fields["w"] - cases.settlement(points.real, peaks.sampling.mesh.loading)
     fields["k_equivalent"] = np.where(averaged == 0, 0, averaged / compression)

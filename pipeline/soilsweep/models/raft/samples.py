@@ -83,10 +83,7 @@ class Sampling:
         """Along each axis, three Gauss points an element, and each side of each line."""
         rules, nudge = [], ON_LINE * self.mesh.plan.size
         for axis, lines in enumerate(self.mesh.plan.lines):
-            breaks = self.mesh.plate[axis].breaks
-            for start, end in self.mesh.bands[axis]:  # whose thin elements need no samples each
-                breaks = breaks[(breaks <= start) | (breaks >= end)]
-            x, weights = quadrature(breaks, 3)
+            x, weights = quadrature(self.mesh.sampled_breaks(axis), 3)
             sides = np.concatenate([lines[:-1] + nudge, lines[1:] - nudge])
             order = np.argsort(np.concatenate([x, sides]))
             rules.append(

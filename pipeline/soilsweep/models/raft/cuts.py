@@ -1,0 +1,171 @@
+"""Straight cuts through the slab from one free edge to another, and where to make them."""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from soilsweep.models.raft.corners import Corners, Square
+from soilsweep.models.raft.mesh import Mesh
+from soilsweep.models.raft.plan import ON_LINE, RESOLUTION, Corner, Plan, middles
+from soilsweep.numerics import legendre
+from soilsweep.numerics.rows import Index
+from soilsweep.numerics.sampled_maximum import Points
+from soilsweep.parameters import Array, Mask
+
+SHORT = 4  # over a square's side: the squares cover little of a longer cut
+
+_FAN = np.exp(2j * np.pi * np.array([k for k in range(48) if k % 12]) / 48)
+
+
+class Cuts(NamedTuple):
+    """Each is the points (offset + i t) × normal, for t from `start` to `end`."""
+
+    normal: Points
+    offset: Array
+    start: Array
+    end: Array
+
+    @classmethod
+    def between(cls, first: Points, last: Points, normal: Points | complex) -> Self:
+        first, last, normal = np.broadcast_arrays(first, last, normal)
+        ends = np.array([first, last]) * normal.conj()
+        return cls(normal, ends[0].real, *np.sort(ends.imag, axis=0))
+
+    @classmethod
+    def through(cls, plan: Plan, points: Points, normal: Points | complex) -> Self:
+        """Return the cuts that run from points on the slab to the first free edge on each side."""
+        own = cls.between(points, points, normal)
+        lines = own._replace(start=own.start - 2 * plan.size, end=own.end + 2 * plan.size)
+        t = lines.crossings(plan.lines)
+        pieces = lines.at((t[:, :-1] + t[:, 1:]) / 2)
+        off = ~plan.at(plan.slab, pieces.real, pieces.imag) & (np.diff(t) > 0)
+        ahead = t[:, :-1] >= own.start[:, None]
+        start = np.where(off & ~ahead, t[:, 1:], -np.inf).max(axis=1)
+        end = np.where(off & ahead, t[:, :-1], np.inf).min(axis=1)
+        return own._replace(start=start, end=end)
+
+    @property
+    def length(self) -> Array:
+        return self.end - self.start
+
+    @property
+    def middle(self) -> Points:
+        return self.at((self.start + self.end)[:, None] / 2)[:, 0]
+
+    def take(self, chosen: Mask | Index) -> "Cuts":
+        return Cuts._make(each[chosen] for each in self)
+
+    def shifted(self, distance: Array) -> Self:
+        return self._replace(offset=self.offset + distance)
+
+    def at(self, t: Array) -> Points:
+        """Return the points at t, which is (cut, point)."""
+        return np.asarray((self.offset[:, None] + 1j * t) * self.normal[:, None])
+
+    def crossings(self, lines: Sequence[Array]) -> Array:
+        """Return t at the ends and at lines across x and y, in order, as (cut, crossing)."""
+        normal, offset, start, end = (each[:, None] for each in self)
+        cos, sin = normal.real, normal.imag
+        with np.errstate(divide="ignore", invalid="ignore"):
+            t = np.hstack([(offset * cos - lines[0]) / sin, (lines[1] - offset * sin) / cos])
+        return np.sort(np.hstack([start, np.fmin(np.fmax(t, start), end), end]))
+
+    def rule(self, mesh: Mesh) -> tuple[Points, csr_array]:
+        """Return points, and their weights in each cut's mean as (cut, point)."""
+        t = self.crossings([np.union1d(mesh.plate[k].breaks, _faces(mesh, k)) for k in (0, 1)])
+        cut, piece = np.nonzero(np.diff(t) > 0)
+        nodes, weights = legendre.gauss(3)
+        lengths = np.diff(t)[cut, piece, None]
+        points = self.take(cut).at(t[cut, piece, None] + lengths * nodes).ravel()
+        weights = (lengths * weights / self.length[cut, None]).ravel()
+        places = np.repeat(cut, len(nodes)), np.arange(len(points))
+        return points, csr_array((weights, places), shape=(len(t), len(points)))
+
+
+class Necks(NamedTuple):
+    """Pairs of inner corners that face each other across the slab, each pair in both orders.
+
+    A path along y from the first one's edge, and then along x to the other's, keeps clear of both.
+    """
+
+    first: Points
+    last: Points
+    inward: Points  # ±1 ± i, from the first corner into the slab
+    clearance: Array
+
+    @classmethod
+    def of(cls, corners: Corners) -> Self:
+        plan, rows = corners.mesh.plan, []
+        for (first, square), last in product(_inner_corners(corners), plan.corners):
+            length = abs(last.place - first.place)
+            if first.faces(last) and length < SHORT * square.side:
+                cutouts = [  # the path must not miss a small one
+                    min(box.sides) / 2
+                    for box, corner in product(plan.cutouts, (first, last))
+                    if box.distance(corner.x, corner.y) < 2 * RESOLUTION * plan.size
+                ]
+                clearance = min([square.side / 10, length / 10, *cutouts])
+                rows.append((first.place, last.place, first.inward, clearance))
+        columns = np.array(rows, dtype=complex).reshape(-1, 4).T
+        necks = cls(columns[0], columns[1], columns[2], columns[3].real)
+        clear = plan.at(plan.slab, necks.elbow.real, necks.elbow.imag)
+        for leg in necks.legs:
+            whole = Cuts.through(plan, necks.elbow, leg.normal)
+            clear &= (whole.start == leg.start) | (whole.end == leg.end)
+        return cls._make(each[clear] for each in necks)
+
+    @property
+    def cuts(self) -> Cuts:
+        spans = self.last - self.first
+        return Cuts.between(self.first, self.last, 1j * spans / np.abs(spans))
+
+    @property
+    def elbow(self) -> Points:
+        return self.first.real + 1j * self.last.imag - self.clearance * self.inward.conj()
+
+    @property
+    def legs(self) -> tuple[Cuts, Cuts]:
+        """Their normals point to the same side of the path."""
+        return (
+            Cuts.between(self.elbow, self.first, self.inward.real + 0j),
+            Cuts.between(self.elbow, self.last, -1j * self.inward.imag),
+        )
+
+
+def across(corners: Corners, axis: int) -> Cuts:
+    """Return cuts across an axis: at each element, beside each line, and at the loads."""
+    mesh, plan = corners.mesh, corners.mesh.plan
+    lines, nudge = plan.lines[axis], ON_LINE * plan.size
+    near = {number for square in corners.about_corners for number in corners.patches_near(square)}
+    under_loads = [np.linspace(*mesh.loading.patches[k].box.extent(axis), 9) for k in near]
+    places = np.concatenate([mesh.sampled_breaks(axis), _faces(mesh, axis), *under_loads])
+    places = places[np.abs(places[:, None] - lines).min(axis=1) > nudge]
+    places = np.union1d(places[np.abs(places) < lines[-1]], [lines[:-1] + nudge, lines[1:] - nudge])
+    # Each stretch of slab is cut once, from its first cell.
+    slab = plan.slab.swapaxes(0, axis)[np.searchsorted(lines[1:-1], places)]
+    place, cell = np.nonzero(np.diff(slab.astype(int), prepend=0) > 0)
+    x, y = (places[place], middles(plan.lines)[1 - axis].ravel()[cell])[:: 1 - 2 * axis]
+    return Cuts.through(plan, x + 1j * y, 1j**axis)
+
+
+def fans(corners: Corners) -> Cuts:
+    """Return the short oblique cuts from each inner corner."""
+    plan, squares = corners.mesh.plan, [square for _, square in _inner_corners(corners)]
+    places, sides = np.array([s.centre for s in squares]), np.array([s.side for s in squares])
+    inside = places[:, None] + RESOLUTION / 10 * plan.size * _FAN
+    corner, ray = np.nonzero(plan.at(plan.slab, inside.real, inside.imag))
+    cuts = Cuts.through(plan, inside[corner, ray], -1j * _FAN[ray])
+    cuts = cuts._replace(start=(places[corner] / _FAN[ray]).real)
+    return cuts.take(cuts.length < SHORT * sides[corner])
+
+
+def _inner_corners(corners: Corners) -> list[tuple[Corner, Square]]:
+    pairs = zip(corners.mesh.plan.corners, corners.about_corners, strict=True)
+    return [(corner, square) for corner, square in pairs if corner.inward]
+
+
+def _faces(mesh: Mesh, axis: int) -> Array:
+    return np.ravel([patch.box.extent(axis) for patch in mesh.loading.patches])
