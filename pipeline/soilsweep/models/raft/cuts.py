@@ -1,7 +1,7 @@
 """Straight cuts through the slab from one free edge to another, and where to make them."""
 
-from collections.abc import Sequence
-from itertools import product
+from collections.abc import Iterator, Sequence
+from itertools import combinations
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -17,6 +17,7 @@ from soilsweep.parameters import Array, Mask
 
 SHORT = 4  # over a square's side: the squares cover little of a longer cut
 
+_ANTICLOCKWISE, _OUTWARD = np.array([[1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j], [1j, -1, -1j, 1]])
 _FAN = np.exp(2j * np.pi * np.array([k for k in range(48) if k % 12]) / 48)
 
 
@@ -47,6 +48,10 @@ class Cuts(NamedTuple):
         end = np.where(off & ahead, t[:, :-1], np.inf).min(axis=1)
         return own._replace(start=start, end=end)
 
+    @classmethod
+    def joined(cls, parts: Sequence["Cuts"]) -> Self:
+        return cls._make(map(np.concatenate, zip(*parts, strict=True)))
+
     @property
     def length(self) -> Array:
         return self.end - self.start
@@ -58,7 +63,7 @@ class Cuts(NamedTuple):
     def take(self, chosen: Mask | Index) -> "Cuts":
         return Cuts._make(each[chosen] for each in self)
 
-    def shifted(self, distance: Array) -> Self:
+    def shifted(self, distance: Array | float) -> Self:
         return self._replace(offset=self.offset + distance)
 
     def at(self, t: Array) -> Points:
@@ -85,54 +90,34 @@ class Cuts(NamedTuple):
         return points, csr_array((weights, places), shape=(len(t), len(points)))
 
 
-class Necks(NamedTuple):
-    """Pairs of inner corners that face each other across the slab, each pair in both orders.
+class Detour(NamedTuple):
+    """A path across a neck, from edge to edge, that keeps clear of the corners at its ends."""
 
-    A path along y from the first one's edge, and then along x to the other's, keeps clear of both.
-    """
-
-    first: Points
-    last: Points
-    inward: Points  # ±1 ± i, from the first corner into the slab
-    clearance: Array
+    legs: Cuts  # along the sides of a rectangle about the neck, with their normals outward
+    elbows: Points
 
     @classmethod
-    def of(cls, corners: Corners) -> Self:
-        plan, rows = corners.mesh.plan, []
-        for (first, square), last in product(_inner_corners(corners), plan.corners):
-            length = abs(last.place - first.place)
-            if first.faces(last) and length < SHORT * square.side:
-                cutouts = [  # the path must not miss a small one
-                    min(box.sides) / 2
-                    for box, corner in product(plan.cutouts, (first, last))
-                    if box.distance(corner.x, corner.y) < 2 * RESOLUTION * plan.size
-                ]
-                clearance = min([square.side / 10, length / 10, *cutouts])
-                rows.append((first.place, last.place, first.inward, clearance))
-        columns = np.array(rows, dtype=complex).reshape(-1, 4).T
-        necks = cls(columns[0], columns[1], columns[2], columns[3].real)
-        clear = plan.at(plan.slab, necks.elbow.real, necks.elbow.imag)
-        for leg in necks.legs:
-            whole = Cuts.through(plan, necks.elbow, leg.normal)
-            clear &= (whole.start == leg.start) | (whole.end == leg.end)
-        return cls._make(each[clear] for each in necks)
-
-    @property
-    def cuts(self) -> Cuts:
-        spans = self.last - self.first
-        return Cuts.between(self.first, self.last, 1j * spans / np.abs(spans))
-
-    @property
-    def elbow(self) -> Points:
-        return self.first.real + 1j * self.last.imag - self.clearance * self.inward.conj()
-
-    @property
-    def legs(self) -> tuple[Cuts, Cuts]:
-        """Their normals point to the same side of the path."""
-        return (
-            Cuts.between(self.elbow, self.first, self.inward.real + 0j),
-            Cuts.between(self.elbow, self.last, -1j * self.inward.imag),
-        )
+    def about(cls, plan: Plan, neck: Cuts, clearance: float) -> Iterator[Self]:
+        """Yield the one on each side of a single cut."""
+        centre, span = neck.middle[0], 1j * neck.normal[0] * neck.length[0]
+        half_x, half_y = abs(span.real) / 2 + clearance, abs(span.imag) / 2 + clearance
+        vertices = centre + half_x * _ANTICLOCKWISE.real + 1j * half_y * _ANTICLOCKWISE.imag
+        on_slab = plan.at(plan.slab, vertices.real, vertices.imag)
+        sides = Cuts.between(vertices, np.roll(vertices, -1), _OUTWARD)
+        aside = ((vertices - centre) / neck.normal).real * on_slab
+        for first in {aside.argmin(), aside.argmax()} & {*np.flatnonzero(on_slab)}:
+            legs, elbows = [], {first}
+            for turn in (1, -1):  # go round the rectangle each way, as far as a free edge
+                for vertex in (first + turn * np.arange(4)) % 4:
+                    side = sides.take(np.array([(vertex - (turn < 0)) % 4]))
+                    whole = Cuts.through(plan, vertices[[vertex]], side.normal)
+                    start, end = np.maximum(side.start, whole.start), np.minimum(side.end, whole.end)
+                    legs.append(side._replace(start=start, end=end))
+                    elbows.add(vertex)
+                    if end - start < side.length:
+                        break
+            if len(legs) <= 4:  # or else it has missed a cutout
+                yield cls(Cuts.joined(legs), vertices[list(elbows)])
 
 
 def across(corners: Corners, axis: int) -> Cuts:
@@ -160,6 +145,17 @@ def fans(corners: Corners) -> Cuts:
     cuts = Cuts.through(plan, inside[corner, ray], -1j * _FAN[ray])
     cuts = cuts._replace(start=(places[corner] / _FAN[ray]).real)
     return cuts.take(cuts.length < SHORT * sides[corner])
+
+
+def between_corners(corners: Corners) -> Cuts:
+    """Return the short cuts between inner corners that face each other."""
+    pairs = [
+        (first.place, last.place)
+        for (first, square), (last, _) in combinations(_inner_corners(corners), 2)
+        if first.faces(last) and abs(last.place - first.place) < SHORT * square.side
+    ]
+    firsts, lasts = np.array(pairs, dtype=complex).reshape(-1, 2).T
+    return Cuts.between(firsts, lasts, 1j * (lasts - firsts) / np.abs(lasts - firsts))
 
 
 def _inner_corners(corners: Corners) -> list[tuple[Corner, Square]]:

@@ -62,15 +62,12 @@ def fields_of(
     return [fields.at(slice(len(points))) for fields in found]
 
 
-def moments_of(states: Sequence[State], points: Points) -> list[Fields]:
-    """Return the thin plate's own moments on several meshes, also within the corners' squares."""
-    strengths = LowRank.of(np.vstack([state.strengths for state in states]), 1e-10)
-    loading = states[0].interaction.mesh.loading
+def moments_of(state: State, points: Points) -> Fields:
+    """Return the thin plate's own moments, also within the corners' squares."""
+    strengths, loading = LowRank.of(state.strengths, 1e-10), state.interaction.mesh.loading
     u = loading.deflection(strengths.rows, points.real, points.imag, particular.ALL)
-    return [
-        Fields(np.hstack([state.splines[0], of_loads]), _shapes(state, u, points, shears=False))
-        for state, of_loads in zip(states, np.split(strengths.weights, len(states)), strict=True)
-    ]
+    weights = np.hstack([state.splines[0], strengths.weights])
+    return Fields(weights, _shapes(state, u, points, shears=False))
 
 
 def _blunted(

@@ -23,7 +23,8 @@ _SMALL_MOMENT = 0.01  # over the mean gross pressure × length²: less counts as
 _REMAINING = 0.5
 _REMAINING_AT_SECOND_ORDER = 0.8
 _REMAINING_IN_SEARCH = 0.2
-# Whose error covers each extremum that a section may decide.
+_SLIGHT_GAIN = 0.2  # of the tolerance
+# The field that scales each extremum that a section may decide.
 _FIELD_OF = {name: name for name in (*MOMENTS, *SHEARS)}
 _FIELD_OF |= {"M_1": "M_x", "M_2": "M_x", "Q squared": "Q_x"}
 
@@ -44,7 +45,7 @@ class Peaks:
     @cached_property
     def extrema(self) -> Extrema:
         """Those that the search found, or the mean across a section where that is beyond them."""
-        return self._with_sections[0]
+        return Sections(self.fine, self.sampling.corners).extended(self.search.extrema)
 
     @cached_property
     def pressure(self) -> Pressure:
@@ -109,11 +110,7 @@ class Peaks:
         errors = {name: _REMAINING * change / self.scale(name) for name, change in changes.items()}
         if not cases.is_linear:  # then w converges only as the square of the elements' length
             errors["w"] *= _REMAINING_AT_SECOND_ORDER / _REMAINING
-        for (name, sign), own in self.extrema.items():
-            if field := _FIELD_OF.get(name):
-                values = own.value, self._with_sections[1][name, sign].value
-                change = np.ptp(np.sqrt(values) if name == "Q squared" else values, axis=0)
-                errors[field] = np.maximum(errors[field], change / self.scale(field))
+        errors |= self._section_errors()
         errors["search"] = _REMAINING_IN_SEARCH * self.search.gain / self.scale("M_x")
         if not cases.on_plain_springs:  # it converges less evenly
             errors["p"] = np.zeros(len(cases))
@@ -155,11 +152,22 @@ class Peaks:
         cases = self.fine.cases
         return (self.step.value > 0) & (cases.is_linear and not cases.on_plain_springs)
 
-    @cached_property
-    def _with_sections(self) -> list[Extrema]:
-        """The search's extrema, with the sections of the fine mesh and with those of the coarse."""
-        sections = Sections([self.fine, self.coarse], self.sampling.corners)
-        return sections.extended(self.search.extrema)
+    def _section_errors(self) -> dict[str, Array]:
+        """Return the error of the extrema that sections decide: all of the last change."""
+
+        def changes(other: Extrema) -> dict[str, Array]:
+            found = {}
+            for (name, sign), own in self.extrema.items():
+                if name in _FIELD_OF:
+                    values = np.array([own.value, other[name, sign].value])
+                    change = np.ptp(np.sqrt(values) if name == "Q squared" else values, axis=0)
+                    found[f"section {name} {sign}"] = change / self.scale(_FIELD_OF[name])
+            return found
+
+        gains = changes(self.search.extrema)
+        if (np.array(list(gains.values())) < _SLIGHT_GAIN * self.fine.cases.tolerance).all():
+            return gains  # which spares most rafts the coarse mesh's sections
+        return changes(Sections(self.coarse, self.sampling.corners).extended(self.search.extrema))
 
     def _pressure_range(self, pressure: Pressure) -> Range:
         cases, extrema = self.fine.cases, self.search.extrema

@@ -81,7 +81,7 @@ def _at_stations(peaks: Peaks, points: Points) -> dict[str, Array]:
     (shapes,) = fields_of([peaks.fine], peaks.sampling.corners, points)
     fields = {name: shapes(name) for name in ("w", *MOMENTS, *SHEARS)}
     fields["p"], averaged = _pressures(peaks, fields, points)
-    for name, mean in Sections([peaks.fine], peaks.sampling.corners).at_stations(points).items():
+    for name, mean in Sections(peaks.fine, peaks.sampling.corners).at_stations(points):
         mean = mean.clip(*(extremum.value[:, None] for extremum in peaks.ranges[name]))
         fields[name] = np.where(np.abs(mean) > np.abs(fields[name]), mean, fields[name])
     fields["w"] /= cases.D[:, None]
