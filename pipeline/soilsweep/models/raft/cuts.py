@@ -111,7 +111,10 @@ class Detour(NamedTuple):
                 for vertex in (first + turn * np.arange(4)) % 4:
                     side = sides.take(np.array([(vertex - (turn < 0)) % 4]))
                     whole = Cuts.through(plan, vertices[[vertex]], side.normal)
-                    start, end = np.maximum(side.start, whole.start), np.minimum(side.end, whole.end)
+                    start, end = (
+                        np.maximum(side.start, whole.start),
+                        np.minimum(side.end, whole.end),
+                    )
                     legs.append(side._replace(start=start, end=end))
                     elbows.add(vertex)
                     if end - start < side.length:

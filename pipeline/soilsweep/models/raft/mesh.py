@@ -117,7 +117,7 @@ class Mesh:
                 in_squares = [
                     0.45 * self.loading.square_side(corner, self.scales.thickness)
                     for corner in self.plan.corners
-                    if corner[axis] == line
+                    if (corner.x, corner.y)[axis] == line
                 ]
                 width = min(
                     self.band,
@@ -192,9 +192,12 @@ class Mesh:
         refinements += self._near_edges(axis, fineness, at_point_force)
         for corner in plan.corners:
             necks = [abs(each.place - corner.place) for each in plan.corners if corner.faces(each)]
-            scale = min(self.loading.square_side(corner, self.scales.thickness), self.length, *necks)
+            scale = min(
+                self.loading.square_side(corner, self.scales.thickness), self.length, *necks
+            )
             size = scale * (singular if corner.reentrant else 0.16 * fineness**1.5)
-            refinements.append(Refinement(corner[axis], corner[axis], size, growth))
+            line = (corner.x, corner.y)[axis]
+            refinements.append(Refinement(line, line, size, growth))
         for line in self.pressure_edges(axis) if self.scales.singular_pressure else ():
             refinements.append(Refinement(line, line, 0.2 * self.length * fineness, growth))
         shortest = RESOLUTION * plan.size

@@ -24,7 +24,7 @@ _REMAINING = 0.5
 _REMAINING_AT_SECOND_ORDER = 0.8
 _REMAINING_IN_SEARCH = 0.2
 _SLIGHT_GAIN = 0.2  # of the tolerance
-# The field that scales each extremum that a section may decide.
+# The field whose error covers each extremum that a section may decide.
 _FIELD_OF = {name: name for name in (*MOMENTS, *SHEARS)}
 _FIELD_OF |= {"M_1": "M_x", "M_2": "M_x", "Q squared": "Q_x"}
 
@@ -110,7 +110,8 @@ class Peaks:
         errors = {name: _REMAINING * change / self.scale(name) for name, change in changes.items()}
         if not cases.is_linear:  # then w converges only as the square of the elements' length
             errors["w"] *= _REMAINING_AT_SECOND_ORDER / _REMAINING
-        errors |= self._section_errors()
+        for name, error in self._section_errors().items():
+            errors[name] = np.maximum(errors[name], error)
         errors["search"] = _REMAINING_IN_SEARCH * self.search.gain / self.scale("M_x")
         if not cases.on_plain_springs:  # it converges less evenly
             errors["p"] = np.zeros(len(cases))
@@ -154,20 +155,21 @@ class Peaks:
 
     def _section_errors(self) -> dict[str, Array]:
         """Return the error of the extrema that sections decide: all of the last change."""
-
-        def changes(other: Extrema) -> dict[str, Array]:
-            found = {}
-            for (name, sign), own in self.extrema.items():
-                if name in _FIELD_OF:
-                    values = np.array([own.value, other[name, sign].value])
-                    change = np.ptp(np.sqrt(values) if name == "Q squared" else values, axis=0)
-                    found[f"section {name} {sign}"] = change / self.scale(_FIELD_OF[name])
-            return found
-
-        gains = changes(self.search.extrema)
+        gains = self._changes_from(self.search.extrema)
         if (np.array(list(gains.values())) < _SLIGHT_GAIN * self.fine.cases.tolerance).all():
             return gains  # which spares most rafts the coarse mesh's sections
-        return changes(Sections(self.coarse, self.sampling.corners).extended(self.search.extrema))
+        coarse = Sections(self.coarse, self.sampling.corners)
+        return self._changes_from(coarse.extended(self.search.extrema))
+
+    def _changes_from(self, other: Extrema) -> dict[str, Array]:
+        """Return how far the extreme moments and shears are from others, relatively, by field."""
+        changes: dict[str, Array] = {}
+        for (name, sign), own in self.extrema.items():
+            if field := _FIELD_OF.get(name):
+                values = np.array([own.value, other[name, sign].value])
+                change = np.ptp(np.sqrt(values) if name == "Q squared" else values, axis=0)
+                changes[field] = np.maximum(changes.get(field, 0), change / self.scale(field))
+        return changes
 
     def _pressure_range(self, pressure: Pressure) -> Range:
         cases, extrema = self.fine.cases, self.search.extrema
