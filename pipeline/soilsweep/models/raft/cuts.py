@@ -1,6 +1,6 @@
 """Straight cuts through the slab from one free edge to another, and where to make them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple, Self
 
@@ -19,6 +19,7 @@ SHORT = 4  # over a square's side: the squares cover little of a longer cut
 
 _ANTICLOCKWISE, _OUTWARD = np.array([[1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j], [1j, -1, -1j, 1]])
 _FAN = np.exp(2j * np.pi * np.array([k for k in range(48) if k % 12]) / 48)
+_LEAN = np.exp(1j * np.radians([-12, 12]))
 
 
 class Cuts(NamedTuple):
@@ -49,8 +50,9 @@ class Cuts(NamedTuple):
         return own._replace(start=start, end=end)
 
     @classmethod
-    def joined(cls, parts: Sequence["Cuts"]) -> Self:
-        return cls._make(map(np.concatenate, zip(*parts, strict=True)))
+    def joined(cls, parts: Iterable["Cuts"]) -> Self:
+        none = cls(np.empty(0, dtype=complex), *np.empty((3, 0)))
+        return cls._make(map(np.concatenate, zip(none, *parts, strict=True)))
 
     @property
     def length(self) -> Array:
@@ -139,26 +141,47 @@ def across(corners: Corners, axis: int) -> Cuts:
     return Cuts.through(plan, x + 1j * y, 1j**axis)
 
 
-def fans(corners: Corners) -> Cuts:
-    """Return the short oblique cuts from each inner corner."""
-    plan, squares = corners.mesh.plan, [square for _, square in _inner_corners(corners)]
-    places, sides = np.array([s.centre for s in squares]), np.array([s.side for s in squares])
-    inside = places[:, None] + RESOLUTION / 10 * plan.size * _FAN
-    corner, ray = np.nonzero(plan.at(plan.slab, inside.real, inside.imag))
-    cuts = Cuts.through(plan, inside[corner, ray], -1j * _FAN[ray])
-    cuts = cuts._replace(start=(places[corner] / _FAN[ray]).real)
-    return cuts.take(cuts.length < SHORT * sides[corner])
+def oblique(corners: Corners) -> Iterator[Cuts]:
+    """Yield the short cuts that fan out from each inner corner, and from the loads near it."""
+    plan, inner = corners.mesh.plan, _inner_corners(corners)
+    for corner, square in inner:
+        spans = np.array([other.place - corner.place for other, _ in inner if other != corner])
+        # Where a neck twists, the moment is greatest from corner to corner.
+        cuts = _rays(plan, corner.place, np.concatenate([2 * plan.size * _FAN, spans]))
+        yield cuts.take(cuts.length < SHORT * square.side)
+    loads = {k: square.side for _, square in inner for k in corners.patches_near(square)}
+    for number, side in loads.items():
+        box = corners.mesh.loading.patches[number].box
+        to_faces = box.sides[0] * _OUTWARD.real + 1j * box.sides[1] * _OUTWARD.imag
+        points = complex(*box.centre) + 0.45 * np.append(to_faces, 0)
+        points = points[plan.at(plan.slab, points.real, points.imag)]
+        normals = _FAN[_FAN.imag > 0]
+        cuts = Cuts.through(plan, points.repeat(len(normals)), np.tile(normals, len(points)))
+        yield cuts.take(cuts.length < SHORT * side)
 
 
-def between_corners(corners: Corners) -> Cuts:
-    """Return the short cuts between inner corners that face each other."""
-    pairs = [
-        (first.place, last.place)
-        for (first, square), (last, _) in combinations(_inner_corners(corners), 2)
-        if first.faces(last) and abs(last.place - first.place) < SHORT * square.side
-    ]
-    firsts, lasts = np.array(pairs, dtype=complex).reshape(-1, 2).T
-    return Cuts.between(firsts, lasts, 1j * (lasts - firsts) / np.abs(lasts - firsts))
+def necks(corners: Corners) -> Iterator[Cuts]:
+    """Yield the short oblique cuts whose mean shear may exceed that on any cut across an axis."""
+    plan, inner = corners.mesh.plan, _inner_corners(corners)
+    for (first, square), (last, _) in combinations(inner, 2):
+        if first.faces(last) and abs(last.place - first.place) < SHORT * square.side:
+            yield _rays(plan, first.place, np.array([last.place - first.place]))
+    for corner, square in inner:
+        if corners.patches_near(square):  # a cut that leans a little may take in a load
+            leaning = 2 * plan.size * np.outer([corner.inward.real, 1j * corner.inward.imag], _LEAN)
+            cuts = _rays(plan, corner.place, leaning.ravel())
+            yield cuts.take(cuts.length < SHORT * square.side)
+
+
+def _rays(plan: Plan, corner: complex, spans: Points) -> Cuts:
+    """Return the cuts from a corner along those spans that enter the slab, up to a free edge."""
+    inside = corner + RESOLUTION / 10 * plan.size * spans / np.abs(spans)
+    beside = inside + ON_LINE * plan.size * _ANTICLOCKWISE[:, None]  # none runs along an edge
+    enters = plan.at(plan.slab, beside.real, beside.imag).all(axis=0)
+    spans = spans[enters]
+    cuts = Cuts.through(plan, inside[enters], -1j * spans / np.abs(spans))
+    start = (corner / cuts.normal).imag
+    return cuts._replace(start=start, end=np.minimum(cuts.end, start + np.abs(spans)))
 
 
 def _inner_corners(corners: Corners) -> list[tuple[Corner, Square]]:

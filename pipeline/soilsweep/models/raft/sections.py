@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from soilsweep.models.raft.corners import Corners
-from soilsweep.models.raft.cuts import SHORT, Cuts, Detour, across, between_corners, fans
+from soilsweep.models.raft.cuts import SHORT, Cuts, Detour, across, necks, oblique
 from soilsweep.models.raft.fields import MOMENTS, SHEARS, moments_of
 from soilsweep.models.raft.search import Extrema
 from soilsweep.models.raft.state import State
@@ -56,10 +56,9 @@ class Sections:
 
     def _means(self) -> Iterator[tuple[str, Array, Cuts]]:
         """Yield means by the names that the search gives them."""
-        necks = [between_corners(self.corners)]
-        oblique = Cuts.joined([*necks, fans(self.corners)])
-        if len(oblique.length):
-            yield from self._of_any_direction(self._moment(oblique), oblique)
+        cuts, narrowest = Cuts.joined(oblique(self.corners)), list(necks(self.corners))
+        if len(cuts.length):
+            yield from self._of_any_direction(self._moment(cuts), cuts)
         for axis in (0, 1):
             cuts = across(self.corners, axis)
             M, V = self._across(cuts, axis)
@@ -70,8 +69,8 @@ class Sections:
             narrow = (self._steps(cuts, axis) == 0) & (cuts.length < SHORT * self._thickness)
             lines = self.corners.mesh.plan.lines[axis]
             cells = np.searchsorted(lines, cuts.offset[narrow]) + 1j * cuts.start[narrow]
-            necks.append(cuts.take(narrow).take(np.unique(cells, return_index=True)[1]))
-        joined = Cuts.joined(necks)
+            narrowest.append(cuts.take(narrow).take(np.unique(cells, return_index=True)[1]))
+        joined = Cuts.joined(narrowest)
         for neck in map(joined.take, np.arange(len(joined.length))[:, None]):
             for V in self._through(neck):
                 yield "Q squared", V**2, neck
