@@ -12,7 +12,7 @@ def random_beam(seed):
     half = random.uniform(3, 12)
 
     def places(most):
-        return random.uniform(-half, half, random.integers(most + 1)).round(2).tolist()
+        return (random.uniform(-half, half, random.integers(most + 1)) * 0.99).round(2).tolist()
 
     model = {"type": "beam", "length": 2 * half, "width": 1, "E_c": 30_000, "weight": 40}
     model["height"] = random.uniform(0.2, 0.9, 2).tolist()

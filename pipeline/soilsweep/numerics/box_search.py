@@ -16,6 +16,7 @@ from soilsweep.numerics.rows import Index, Rows
 from soilsweep.parameters import Array, Mask
 
 _MOST_BOXES = 8  # that one search halves at a time, for each function
+_LEAST_RISE = 0.008  # at first: where two peaks compete, three samples may happen to be in line
 
 # Given (point,) searches and (point, axis) places, it returns (point, function) values, or NaN.
 Functions = Callable[[Index, Array], Array]
@@ -59,8 +60,10 @@ def sample_near_maxima(
         values = functions(*taken[-1]).reshape(-1, 3**axes, len(floor))
         with np.errstate(invalid="ignore"):
             np.maximum.at(greatest, boxes.search, values.max(axis=1))
-            rises = np.stack([_rise(values, axis, axes) for axis in range(axes)])
             best = greatest[boxes.search]
+            least = _LEAST_RISE / axes / 8 ** (len(taken) - 1) * np.abs(best)
+            rises = np.stack([np.maximum(_rise(values, axis, axes), least) for axis in range(axes)])
+            rises *= (boxes.high > boxes.low).T[..., None]
             excess = values.max(axis=1) + rises.sum(axis=0) - best
             allowed = tolerance * np.maximum(np.abs(best), floor)
             promising = (excess > allowed) & _is_among_best(boxes.search, excess)
