@@ -100,6 +100,7 @@ def test_the_report_names_a_worst_place_between_the_steps(tmp_path):
     assert "The design fails." in text
     assert "crane_x = 0 m (between steps); the limit on M; utilisation 1.333" in text
     assert "The beam weighs nothing" in text
+    assert "tension left out" in text
 
 
 @pytest.mark.parametrize(("last", "is_listed"), [(5.5, True), (6, False)])

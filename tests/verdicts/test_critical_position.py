@@ -85,6 +85,7 @@ def test_a_path_may_change_its_load_and_return_to_a_place():
 def test_rows_of_cases_have_nothing_between_them():
     cube = soilsweep.solve(span([0]) | {"groups": {"g": {"x": 0}}, "cases": {"g_x": [-2, 2]}})
     assert (cube.verdict == Verdict.PASS).all()
+    assert "does not travel between the values of g_x" in cube.attrs["verdict_assumptions"]
 
 
 def test_every_design_is_searched_over_a_void():
@@ -164,6 +165,48 @@ def test_a_wheel_is_tried_in_the_corner():
     first = cube.isel(truck_x=0, truck_y=0)
     assert first.demand_w == pytest.approx(rigid, rel=5e-3)
     assert [first.demand_w_truck_x, first.demand_w_truck_y] == pytest.approx([0.5, 0.5])
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        {"type": "step", "s": 20},
+        {"type": "survey", "readings": {"x": [-30, -0.001, 0.001, 40], "s": [0, 0, 20, 20]}},
+    ],
+)
+def test_a_fault_cannot_pass_under_a_rigid_pad_unseen(fault):
+    pad = {"type": "beam", "EI": 1e10, "width": 1, "length": 3, "tension": True}
+    study = span([-10, 15], model=pad, loads=[fault | {"group": "g"}], limits={"tilt": 0.002})
+    assert soilsweep.solve(study).demand_tilt.max() == pytest.approx(1.5 * 0.02 / 3, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("fixed", "limit", "expected"),
+    [
+        ({"type": "sine", "q": 100, "L": 0.7}, "sigma_z", 200),
+        ({"type": "strip", "q": 100, "x": 1.3, "width": 3}, "tau_xz", 200 / np.pi),
+    ],
+)
+def test_a_strip_moves_over_another_load_on_a_half_plane(fixed, limit, expected):
+    moving = {"type": "strip", "q": 100, "width": 0.05, "group": "g"}
+    study = span([-4.9, 6.3], model={"type": "half_plane"}, ground=rafts.HALF_SPACE)
+    cube = soilsweep.solve(study | {"loads": [fixed, moving], "limits": {limit: 60}})
+    assert cube[f"demand_{limit}"].max() == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_question_that_covers_less_than_the_verdict_says_so():
+    cube = soilsweep.solve(span())
+    for narrowed in ({"at": {"g_x": [-2.5, 2.5]}}, {"where": "g_x > -1"}):
+        with pytest.warns(UserWarning, match="only some steps of g_x are kept"):
+            soilsweep.passes(cube, over="g_x", **narrowed)
+    with pytest.warns(UserWarning, match="only some steps of g_x are kept"):
+        soilsweep.passes(cube.sel(g_x=[-2.5, 2.5]), over="g_x")
+    with pytest.warns(UserWarning, match="M reaches 150 kN.m, .* ask for demand_M"):
+        soilsweep.worst(cube, "M")
+    with pytest.raises(soilsweep.UserError, match="M peaks between the steps of g_x"):
+        soilsweep.query(cube, "verdict", at={"g_x": 0}, interpolate=True)
+    beside = soilsweep.query(cube, "utilisation", at={"g_x": 2.25}, interpolate=True)
+    assert beside["utilisation"].item() == pytest.approx(100 * (5 + 2.75) / 12 / 120)
 
 
 def assert_as_a_fine_sweep(study, count, short, over):

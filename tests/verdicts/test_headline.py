@@ -82,6 +82,7 @@ def test_the_verdict_is_hetenyis(tmp_path):
         ("one case", "The case fails.\n  Governed by the limit on M"),
         ("collapses", "1 the loads lift or overturn it"),
         ("collapses", "1 of 3 cases pass, and 1 fail. Without an answer, and so not passing: 1."),
+        ("collapses", "cannot pull. First at column_P = -50 kN."),
         ("no answer", "study: no case has an answer (2 cases)\n  2 the loads lift"),
         ("between steps", "The design fails."),
     ],

@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
+from soilsweep.analysis.demand_warnings import warn_of_narrowed_travel
 from soilsweep.analysis.tables import rows_at
 from soilsweep.analysis.view import View
 from soilsweep.analysis.worst import listed
@@ -19,13 +20,14 @@ from soilsweep.study.verdict.rule import design_utilisation
 def dimensions_over(view: View, names: str | Sequence[str]) -> tuple[str, ...]:
     """Return the dimensions that a user has named, in the cube's order.
 
-    Warn if the study has combinations or moving groups that are left out.
+    Warn if the study has combinations or moving groups that are left out, wholly or in part.
     """
     named = {view.dimension(name) for name in listed(names)}
     for name in named.intersection(view.within_case):
         raise UserError(f"limits already bound the whole structure; leave {name} out of --over")
     over = tuple(name for name in view.cases if name in named)
     with contextlib.suppress(UserError):  # the package of its ground may be missing
+        warn_of_narrowed_travel(view)
         if alone := [n for n in view.envelope if n not in named and view.frame.sizes[n] > 1]:
             whole = [name for name in view.cases if name in named or name in alone]
             warn(

@@ -1,5 +1,6 @@
 """Judging a cube anew: by limits that its study did not have, or between its values."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,8 @@ import xarray as xr
 
 from soilsweep.analysis.subsets import positions_among
 from soilsweep.analysis.tables import broadcast
+from soilsweep.errors import UserError
+from soilsweep.parameters import Array
 from soilsweep.study.study import Study
 from soilsweep.study.variables import coordinates_of, demand_variables, variables_of
 from soilsweep.study.verdict.demands import add_demands
@@ -57,6 +60,19 @@ def with_demands(study: Study, data: xr.Dataset) -> xr.Dataset:
         for variable in demand_variables(study)
     }
     return data.assign(found).transpose(*cases, ...)
+
+
+def refuse_to_interpolate_peaks(data: xr.Dataset, study: Study, at: Mapping[str, Array]) -> None:
+    """A demand that occurs between two steps lies on no straight line between theirs."""
+    for shift in study.moving_shifts:
+        along = study.parameters[shift].dimension or ""
+        for key in study.limits if along in at else ():
+            between = data.isel({along: at[along] % 1 != 0})
+            if (abs(between[f"demand_{key}_{shift}"] - between[shift]) > 1e-9).any():
+                raise UserError(
+                    f"{key} peaks between the steps of {shift} here, so its utilisation cannot be "
+                    "interpolated; make that place a step of the study"
+                )
 
 
 def judged(data: xr.Dataset, study: Study) -> xr.Dataset:

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from soilsweep.analysis.batch import Batch
 from soilsweep.analysis.contents import At
+from soilsweep.analysis.demand_warnings import warn_of_greater_demands
 from soilsweep.analysis.designs import (
     dimensions_over,
     governing_columns,
@@ -135,6 +136,7 @@ def risk_tables(
         or utilisations[:1]
         or [n for n in view.variables if n.endswith("_peak")]
     )
+    warn_of_greater_demands(view, names)
     view = view.at_extreme_side(names, 0)
     causes = view.variables.keys() & {DEMAND_CAUSE}
     of_draws = partial(_of_draws, view, names, utilisations, over)

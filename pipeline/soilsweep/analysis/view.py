@@ -239,8 +239,9 @@ class View(Contents):
             if name in data:  # it holds between two cases if it holds for either
                 data[name] = data[name].copy(data=np.ceil(data[name].values))
         if sources:
-            from soilsweep.analysis.limit_override import judged
+            from soilsweep.analysis.limit_override import judged, refuse_to_interpolate_peaks
 
+            refuse_to_interpolate_peaks(data, self.study, selected)
             data = judged(data, self.study)
         for field in self.sides.keys() & set(names):
             from soilsweep.analysis.jumps import extreme_side

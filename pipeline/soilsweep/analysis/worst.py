@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from soilsweep.analysis.contents import At
+from soilsweep.analysis.demand_warnings import warn_of_greater_demands
 from soilsweep.analysis.extremes import Governing, Search
 from soilsweep.analysis.tables import column_name, join_columns, rows_at
 from soilsweep.analysis.view import CubeLike, View
@@ -97,6 +98,7 @@ def extremes_table(
     peaked = [name.removesuffix("_peak") for name in view.variables if name.endswith("_peak")]
     variables = variables or view.along_items([*kept, *view.selected]) or peaked or view.fields
     view.require(*(f"{name}_peak" if view.has_peaks_only(name) else name for name in variables))
+    warn_of_greater_demands(view, variables)
     tables = [_table(view, name, kept, sign) for name in variables for sign in (1, -1)]
     table = pd.concat(tables, ignore_index=True)
     return table[[*table.columns.drop("left_out"), "left_out"]]

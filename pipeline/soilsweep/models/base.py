@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from soilsweep.geometry import Footprint, Structure
-from soilsweep.grounds.base import Ground
+from soilsweep.grounds.base import ElasticGround, Ground
 from soilsweep.models.notes import SINGULAR, Note
 from soilsweep.numerics.cases import net_of
 from soilsweep.parameters import Array, Caveat, Mask, Number, Output, Part
@@ -189,7 +189,7 @@ class Model(Action, ABC, Generic[ProblemT]):
         return None
 
     def bending_length(self, problem: ProblemT) -> Array:
-        """Return about how far a load must move to have other effects; inf if nothing bends."""
+        """Return about how far a load must move to have other effects; inf if there is no scale."""
         return np.full((), np.inf)
 
     def for_demands(self, limits: Collection[str], coarser: float) -> Self:
@@ -237,6 +237,11 @@ def caveats_of(problem: AnyProblem) -> Iterator[Caveat]:
     """Yield what a verdict assumes."""
     yield from problem.model.caveats(problem)
     yield from problem.ground.caveats()
+    if isinstance(problem.ground, ElasticGround) and problem.ground.load_depth().any():
+        yield Caveat(
+            "At its depth the foundation is buried, and hangs from the soil above it: in an open "
+            "excavation it settles more"
+        )
     yield Caveat("A limit on the contact pressure p is no check of bearing resistance", ("p",))
     yield Caveat("M_x and M_y leave out the twist, so are not design moments", ("M_x", "M_y"))
 

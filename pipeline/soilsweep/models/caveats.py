@@ -20,11 +20,6 @@ def structure_caveats(
             "The supports stand on a fixed base, and feel neither one another nor the soil's "
             "settlement: friction piles in a group settle several times as much"
         )
-    if ground.load_depth().any():
-        yield Caveat(
-            f"At its depth the {noun} is buried, and hangs from the soil above it: in an open "
-            "excavation it settles more"
-        )
     yield Caveat(
         "The soil is the same across the plan, so it adds no tilt or uneven settlement of its own",
         _OF_UNEVEN_SETTLEMENT,

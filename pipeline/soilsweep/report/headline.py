@@ -42,7 +42,7 @@ class Headline:
         criterion = criterion_of(self.study)
         name, unit = self._name(criterion), self._unit(criterion)
         size = f"{self.labels[criterion]['long_name']} {size_text(largest, unit)}"
-        words: Words = {"case": self._case_text(case), "size": size}
+        words: Words = {"case": self.case_text(case), "size": size}
         if self.study.limits:
             return words
         text = f"The largest {name} is {amount_text(largest, unit)}."
@@ -62,7 +62,7 @@ class Headline:
         places = {
             n: numbers[name] for n in study.moving if (name := f"demand_{key}_{n}") in numbers
         }
-        where = [self._case_text(case, places)]
+        where = [self.case_text(case, places)]
         where += ["without tension"] if numbers.get(f"demand_{key}_lift_off") else []
         return {
             "limit": key,
@@ -111,7 +111,7 @@ class Headline:
             "name": sentence_case(self._name(name)),
             "value": amount_text(value, self._unit(name)),
             "place": ", ".join(place),
-            "case": self._case_text(case),
+            "case": self.case_text(case),
         }
 
     def flag(self, reason: str, count: int, least: Mapping[str, float]) -> Words:
@@ -136,7 +136,7 @@ class Headline:
             text += f". The count is of {sizes['sample']:,} draws for each of {others:,} designs"
         return text
 
-    def _case_text(self, case: Mapping[str, int], places: Mapping[str, float] = {}) -> str:
+    def case_text(self, case: Mapping[str, int], places: Mapping[str, float] = {}) -> str:
         """Word a case, with a group at its `places` if those lie between its steps."""
         return ", ".join(self._step_text(name, int(at), places) for name, at in case.items())
 
@@ -182,6 +182,8 @@ def terminal_text(answer: Words, flags: Sequence[Words]) -> str:
     for flag in sorted(flags, key=lambda flag: flag["reason"]):
         if flag["answered"]:
             lines.append(f"{flag['count']:,} flagged. {flag['reason']}.")
+        elif flag["examples"][0]:
+            lines.append(f"{flag['reason']}. First at {flag['examples'][0]}.")
     return "".join(f"  {line}\n" for line in lines)
 
 

@@ -152,6 +152,8 @@ def _row(name: str, parameter: Parameter) -> Row:
         value = axis_text(parameter.values, unit_text(parameter.unit))
         if parameter.dimension != name:
             value += f", along {parameter.dimension}"
+    elif not parameter.given and getattr(parameter.declaration, "implicit", False):
+        value = "left out"
     else:
         value = amount_text(parameter.values, parameter.unit, _DIGITS)
     return name, value, parameter.declaration.meaning

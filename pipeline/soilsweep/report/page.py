@@ -39,6 +39,7 @@ def write_report(
         count=view.count,
         envelope=view.envelope,
         moves=bool(view.study.paths),
+        has_demands=view.study.has_demands,
         answer=words,
         item_tables=item_tables(findings),
         criterion=view.variables[findings.criterion].attrs["long_name"],

@@ -1,6 +1,7 @@
 """The numbers of a study's headline, gathered from its blocks in any order, with no cube."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,17 +15,21 @@ from soilsweep.report.headline import (
     criterion_of,
     terminal_text,
 )
-from soilsweep.status import Status
+from soilsweep.status import REASONS, Status
 from soilsweep.study.solving import Block
 from soilsweep.study.study import Study
 from soilsweep.study.variables import variables_of
-from soilsweep.study.verdict.rule import SEVERITY, Verdict, count_causes
+from soilsweep.study.verdict.rule import SEVERITY, Verdict, cause_of, count_causes
 
 
 class _Largest(NamedTuple):
     value: float
     case: tuple[int, ...]
     others: dict[str, Any]  # that case's numbers
+
+
+def _in_study(region: Region, index: Sequence[Any]) -> tuple[int, ...]:
+    return tuple(int(part.start + at) for part, at in zip(region, index, strict=True))
 
 
 class Tally:
@@ -37,6 +42,7 @@ class Tally:
         self.peaks = [name for name in names if name.endswith("_peak")]
         self.utilisations = {key: f"utilisation_{key}" for key in study.limits}
         self.failed: Counter[int] = Counter()
+        self.first: dict[int, tuple[int, ...]] = {}  # the first case of each cause
         self.noted: Counter[str] = Counter()
         self.least = {note.least: np.inf for note in self.notes if note.least}
         self.largest: dict[str, _Largest] = {}
@@ -47,6 +53,10 @@ class Tally:
     def add(self, region: Region, block: Block) -> None:
         status = block["status"]
         self.failed += Counter({c: n for c, n in count_causes(block).items() if c != Status.OK})
+        cause = cause_of(block)
+        for code in np.unique(cause[cause != Status.OK]).tolist():
+            case = _in_study(region, np.unravel_index((cause == code).argmax(), cause.shape))
+            self.first[code] = min(case, self.first.get(code, case))
         for note in self.notes:
             applies = note.applies(block, self.study.scaled)
             self.noted[note.text] += int(np.broadcast_to(applies, status.shape).sum())
@@ -64,6 +74,9 @@ class Tally:
         """Return the lines that a run of the study ends with."""
         headline = Headline(self.study)
         flags = [headline.flag(note, n, self.least) for note, n in self.noted.items() if n]
+        for cause, case in self.first.items():
+            example = headline.case_text(dict(zip(self.study.dimensions, case, strict=True)))
+            flags.append(headline.flag(REASONS[cause], 1, {}) | {"examples": [example]})
         return terminal_text(self._answer(headline), flags)
 
     def _keep_largest(self, name: str, region: Region, block: Block) -> None:
@@ -74,7 +87,7 @@ class Tally:
         own = index[: len(shape)]
         found = _Largest(
             float(values[index]),
-            tuple(int(part.start + at) for part, at in zip(region, own, strict=True)),
+            _in_study(region, own),
             {
                 other: each[own].copy()
                 for other, each in block.items()

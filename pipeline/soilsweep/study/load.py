@@ -123,7 +123,8 @@ class _Loader:
         for name, limits in own_limits.items():
             study = add_limits(study, axes, limits, name)
             if any(own_limits.values()) and not limits and not sections.limits:
-                self.source.warn(("combinations", name), "it has no limits, so it cannot fail")
+                message = "it has no limits, so it cannot fail, short of a collapse"
+                self.source.warn(("combinations", name), message)
         axes.check_together(sections.together)
         listed = [ground.resolved(axes.resolved) for ground in grounds.values()]
         resolved = {

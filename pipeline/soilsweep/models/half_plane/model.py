@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import reduce
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -57,6 +58,10 @@ class HalfPlane(Model[HalfPlaneProblem]):
 
     def structure(self) -> None:
         return None
+
+    def bending_length(self, problem: HalfPlaneProblem) -> Array:
+        waves = (load.L / np.pi for load in problem.loads if isinstance(load, Sine))
+        return reduce(np.minimum, waves, super().bending_length(problem))
 
     def placeholder_stations(self, problem: HalfPlaneProblem) -> dict[str, Array]:
         # Any station could lie beyond the ground that is searched, and so change a peak.

@@ -9,6 +9,7 @@ import numpy as np
 
 from soilsweep.geometry import Box
 from soilsweep.models.base import AnyProblem
+from soilsweep.models.movement import Movement
 from soilsweep.parameters import Array, Mask
 
 BESIDE = 1e-6  # m. A force is also tried so far to each side, since its effects jump
@@ -25,20 +26,21 @@ class Plan(NamedTuple):
 
     @classmethod
     def of(cls, problem: AnyProblem) -> Self:
-        boxes = [Box()]
-        if (shape := problem.model.structure()) is not None:
+        loads = []
+        for load in problem.loads:
+            boxes = [load.footprint().box]
+            if isinstance(load, Movement):  # its centre, and wherever it is not smooth
+                boxes += [Box.centred(x.item(), 0) for x in (load.x, *load.breakpoints())]
+            loads += [(box, load.in_group, isinstance(load, Movement)) for box in boxes]
+        footprints, in_group, acts_from_afar = zip(*loads, strict=True)
+        if (shape := problem.model.structure()) is None:
+            edges = [Box(), *footprints]  # no structure smooths the edges of the loads
+        else:
             zones = [box for box, _ in shape.zones]
             areas = [box for box in (*shape.cutouts, *zones, *shape.voids) if box.area > 0]
-            boxes = [shape.outline, *areas, *shape.supports]
-        footprints = [load.footprint() for load in problem.loads]
-        edges = np.reshape(boxes, (-1, 2, 2))
-        return cls(
-            edges[0],
-            edges,
-            np.reshape([each.box for each in footprints], (-1, 2, 2)),
-            np.array([load.in_group for load in problem.loads]),
-            np.array([each.movement is not None for each in footprints]),
-        )
+            edges = [shape.outline, *areas, *shape.supports]
+        bounds = [np.reshape(each, (-1, 2, 2)) for each in (edges, footprints)]
+        return cls(bounds[0][0], bounds[0], bounds[1], np.array(in_group), np.array(acts_from_afar))
 
     def distances(self) -> Array:
         """Return how far the sides of moving loads are from edges, and their centres from loads."""
@@ -58,7 +60,7 @@ def smooth_intervals(start: Plan, end: Plan) -> tuple[Array, float, Mask]:
     """
     with np.errstate(all="ignore"):  # shapes without bounds, and distances that do not change
         before, after = start.distances(), end.distances()
-        fractions = (before / (before - after)).round(11)
+        fractions = (before / (before - after)).round(13)
         shift = np.nan_to_num(end.loads - start.loads)
     limits = np.unique([0, 1, *fractions[(fractions > 0) & (fractions < 1)]])
     travel = np.hypot(*np.abs(shift).max(axis=-1).T).max()

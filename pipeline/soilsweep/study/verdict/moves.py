@@ -74,14 +74,18 @@ def labels_of(cases: Study, names: Iterable[str]) -> Index:
 
 
 def path_caveats(study: Study) -> Iterator[Caveat]:
-    """Yield a caveat for each path beyond whose ends its loads would still act on the structure."""
+    """Yield a caveat for each stretch of travel that could matter, and is not searched."""
+    for name in (name for shifts in study.groups.values() for name in shifts.values()):
+        along = study.parameters[name].dimension
+        if along not in (None, "sample", name) and name not in study.moving:
+            yield Caveat(f"The group does not travel between the values of {name} along {along}")
     for path in study.paths:
         cases = [study.listed(tuple(np.array([end]) for _ in study.shape)) for end in (0, -1)]
         for case, (inner, last) in itertools.product(cases, path.steps[[[1, 0], [-2, -1]]]):
             beyond = (last + fraction * (last - inner) for fraction in (1e-3, 2e-3))
             if smooth_intervals(*(_plan_at(case, path, place) for place in beyond))[2].any():
-                name = study.parameters[path.names[0]].dimension
-                yield Caveat(f"The group stops at the ends of {name}, though it could act beyond")
+                along = study.parameters[path.names[0]].dimension
+                yield Caveat(f"The group stops at the ends of {along}, though it could act beyond")
                 break
 
 
