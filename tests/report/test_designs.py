@@ -146,4 +146,5 @@ def test_a_raft_over_a_passing_tunnel():
     assert drawn(plan, "travel")[0].get_xdata().tolist() == [-1, 0, 1]
     ((_, figure),) = envelope_figures(findings)
     titles = [axes.get_title().split()[0] for axes in figure.axes if axes.get_title()]
-    assert titles == ["Greatest"] * 2 + ["Sagging", "Hogging"] * 2
+    assert titles == ["Greatest"] * 2 + ["Sagging", "Hogging"] * 2 + ["Greatest", "Least"]
+    assert "not design moments" in figure.get_supxlabel()

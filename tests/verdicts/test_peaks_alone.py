@@ -39,7 +39,7 @@ def test_an_example_keeps_its_numbers(name):
     region = tuple(slice(size - 1, size) for size in full.shape)
     expected, found = evaluate(full, region), evaluate(brief, region)
     assert not found.keys() & {output.name for output in full.outputs if output.field}
-    assert bytes_per_case(brief) < 0.15 * bytes_per_case(full)
+    assert bytes_per_case(brief.without_limits()) < 0.15 * bytes_per_case(full.without_limits())
     for variable in found.keys() - {"error"}:
         # Beside an infinite peak, `error` is in the field's natural unit, which scaling makes 1.
         is_lesser = full.scaled and variable.endswith(("_min", "_max"))

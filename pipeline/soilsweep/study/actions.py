@@ -139,7 +139,9 @@ def warn_of_idle_groups(study: Study, source: Source) -> None:
     """Warn of a group whose loads miss the structure at every place, at both ends of the sweep."""
     for group in study.groups:
         if not any(_reaches_structure(study, group, end) for end in (0, -1)):
-            message = "its loads are off the structure at every place, so they carry nothing"
+            message = (
+                "its loads are off the structure at every place listed, so no field feels them"
+            )
             source.warn(("groups", group), message)
 
 
