@@ -224,6 +224,8 @@ def test_random_beams_against_a_fine_sweep(seed):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", [1])
+@pytest.mark.parametrize("seed", [2, 101])  # in 101, three samples about the peak are in line
 def test_a_random_slab_against_a_fine_sweep(seed):
-    assert_as_a_fine_sweep(random_slab(seed), 32, short=0.01, over=0.2)
+    study = random_slab(seed)
+    study["model"]["tolerance"] = 0.01
+    assert_as_a_fine_sweep(study, 63, short=0.01, over=0.2)

@@ -16,7 +16,6 @@ from soilsweep.numerics.rows import Index, Rows
 from soilsweep.parameters import Array, Mask
 
 _MOST_BOXES = 8  # that one search halves at a time, for each function
-_LEAST_RISE = 0.008  # at first: where two peaks compete, three samples may happen to be in line
 
 # Given (point,) searches and (point, axis) places, it returns (point, function) values, or NaN.
 Functions = Callable[[Index, Array], Array]
@@ -29,6 +28,7 @@ class Boxes(Rows):
     search: Index
     low: Array
     high: Array
+    least_rise: Array  # relative; where two peaks compete, three samples may happen to be in line
 
     def halved(self, axis: int, chosen: Mask) -> Self:
         """Return the boxes in their order, with two halves in place of each chosen one."""
@@ -61,7 +61,7 @@ def sample_near_maxima(
         with np.errstate(invalid="ignore"):
             np.maximum.at(greatest, boxes.search, values.max(axis=1))
             best = greatest[boxes.search]
-            least = _LEAST_RISE / axes / 8 ** (len(taken) - 1) * np.abs(best)
+            least = boxes.least_rise[:, None] / axes / 8 ** (len(taken) - 1) * np.abs(best)
             rises = np.stack([np.maximum(_rise(values, axis, axes), least) for axis in range(axes)])
             rises *= (boxes.high > boxes.low).T[..., None]
             excess = values.max(axis=1) + rises.sum(axis=0) - best

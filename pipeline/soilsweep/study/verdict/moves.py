@@ -16,6 +16,7 @@ from soilsweep.study.study import Study
 from soilsweep.study.verdict.alignments import BESIDE, Plan, smooth_intervals
 
 _MOST_BOXES = 4096  # of one move
+_LEAST_RISE, _LEAST_RISE_BY_ALIGNMENTS = 0.008, 0.07  # that is allowed for between samples
 
 
 @dataclass(frozen=True)
@@ -43,9 +44,11 @@ class Moves:
         ]
         if not parts:
             return None
-        case, change, counts, bounds = map(np.concatenate, zip(*parts, strict=True))
+        case, change, counts, rise, bounds = map(np.concatenate, zip(*parts, strict=True))
         search = np.repeat(np.arange(len(case)), counts)
-        boxes = Boxes(search=search, low=bounds[..., 0], high=bounds[..., 1])
+        boxes = Boxes(
+            search=search, low=bounds[..., 0], high=bounds[..., 1], least_rise=rise[search]
+        )
         return cls(case, change, boxes, counts == 0)
 
 
@@ -133,14 +136,18 @@ def _plan_at(case: Study, path: Path, place: Array) -> Plan:
 
 def _divided(
     rows: Index, lines: tuple[_Line, ...], bending_length: Array
-) -> Iterator[tuple[Index, Array, Index, Array]]:
-    """Yield cases that share a move, with its change, their counts of boxes, and those boxes."""
+) -> Iterator[tuple[Index, Array, Index, Array, Array]]:
+    """Yield cases that share a move, each with the change, the count of boxes and the least rise.
+
+    Last come the bounds of all their boxes.
+    """
     lengths = np.concatenate([line.lengths for line in lines])
     # With powers of two, cases that differ in stiffness share places, and so a raft's meshes.
     with np.errstate(all="ignore"):
         halvings = np.fmax(np.log2(lengths / bending_length[:, None]).round(), 0)
     distinct, kind = np.unique(2 ** halvings.clip(max=20).astype(int), axis=0, return_inverse=True)
     change = np.concatenate([line.change for line in lines])
+    rise = _LEAST_RISE_BY_ALIGNMENTS if len(lengths) > len(lines) else _LEAST_RISE
     for number, counts in enumerate(distinct):
         own = rows[kind.ravel() == number]
         by_line = np.split(counts, np.cumsum([len(line.lengths) for line in lines])[:-1])
@@ -148,4 +155,4 @@ def _divided(
         if math.prod(int(each.sum()) for each in by_line) <= _MOST_BOXES:
             boxes = np.array(list(itertools.product(*map(_Line.boxes, lines, by_line))))
         changes, of_all = np.tile(change, (len(own), 1)), np.tile(boxes, (len(own), 1, 1))
-        yield own, changes, np.full(len(own), len(boxes)), of_all
+        yield own, changes, np.full(len(own), len(boxes)), np.full(len(own), rise), of_all
