@@ -453,6 +453,10 @@ def test_an_spt_that_stopped_short_is_a_refusal(write, cells, N):
         ({"INC": [9, "", 1, 0, 2, 0]}, 3),
         ({"INC": [1, "", 2, 3], "PEN": [150, "", 150, 150]}, 5),
         ({"NVAL": 0, "INC": [1], "PEN": [450]}, 0),
+        ({"NVAL": 0, "REM": "Domestic refuse"}, 0),
+        ({"NVAL": 4, "REP": "N=4 in refuse"}, 4),
+        ({"NVAL": 4, "REP": "N=4 refusal not reached"}, 4),
+        ({"NVAL": 2, "NPEN": 0.45}, 2),
     ],
 )
 def test_a_soft_or_completed_spt_is_no_refusal(write, cells, N):
@@ -472,6 +476,13 @@ def test_a_soft_or_completed_spt_is_no_refusal(write, cells, N):
 )
 def test_an_spt_that_may_be_soft_or_hard_has_no_n(write, cells):
     assert np.isnan(spt(write, cells)[0])
+
+
+def test_a_soft_n_that_is_made_hard_gets_a_warning(write):
+    rows = [[1.5, 12, 450], [3, 2, 175], [4.5, 14, 450]]
+    text = ags_group("ISPT", ["ISPT_TOP", "ISPT_NVAL", "ISPT_NPEN"], ["m", "", "mm"], *rows)
+    said = warnings_of(write("site.ags", text), E_per_N=1)
+    assert "in A at 3 m, ISPT_NVAL is that of soft soil" in said
 
 
 def test_a_table_does_not_guess_the_unit_of_a_penetration(write):

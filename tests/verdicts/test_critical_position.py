@@ -209,6 +209,15 @@ def test_a_question_that_covers_less_than_the_verdict_says_so():
     assert beside["utilisation"].item() == pytest.approx(100 * (5 + 2.75) / 12 / 120)
 
 
+def test_the_shear_peaks_where_a_wheels_side_meets_a_columns():
+    loads = [rafts.column(P=600), rafts.column(P=150, size=0.25, group="g")]
+    study = rafts.study(loads, thickness=0.8, unit_weight=25) | {"limits": {"Q": 450}}
+    flush = soilsweep.solve(study | {"groups": {"g": {"x": -0.125}}}).Q_resultant
+    cube = soilsweep.solve(study | {"groups": {"g": {"x": [-0.7, 0.7]}}})
+    assert cube.Q_resultant.max() < 450 < flush
+    assert cube.demand_Q.max() == pytest.approx(flush, rel=0.01)
+
+
 def assert_as_a_fine_sweep(study, count, short, over):
     cube = soilsweep.solve(study)
     for key, swept in finely_swept(study, count).items():

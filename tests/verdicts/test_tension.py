@@ -61,6 +61,15 @@ def test_one_that_topples_has_no_answer_unless_the_study_asks_for_tension(model,
     assert done.out.startswith("tower: no case has an answer (1 case)\n  1 held only by ground")
 
 
+def test_a_mean_pressure_does_not_hide_that_a_pad_topples():
+    pad = {"size_x": 2, "size_y": 2, "thickness": 0.8, "averaging": 1.5}
+    study = rafts.study([rafts.column(P=300, M_toward_x=[30, 330])], rafts.HALF_SPACE, **pad)
+    cube = soilsweep.solve(study | {"limits": {"w": 25}})
+    assert (cube.p_min > 0).all()
+    assert cube.edge_pulls.values.tolist() == [0, 1]
+    assert cube.demand_cause.values.tolist() == [1, Cause.HELD_BY_TENSION]  # e is 1.1 m of 1
+
+
 def test_the_summary_the_threshold_and_a_later_limit_agree(tmp_path):
     cube = stored(footing("beam"), tmp_path)
     write_summary(cube, tmp_path)

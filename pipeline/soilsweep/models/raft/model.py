@@ -53,6 +53,7 @@ _OUTPUTS = (
     ),
     Output("contact_area", "m^2", "area in contact", field=False),
     Output("contact", "1", "fraction of the base in contact", field=False, limit="contact"),
+    Output("edge_pulls", "1", "1 if the ground pulls, even at an edge alone", field=False),
     Output("k_mean", "MN/m^3", "mean spring modulus", field=False),
     Output("l", "m", "bending length", field=False),
     Output("averaging", "m", "window of the mean pressure", field=False),
@@ -81,6 +82,7 @@ class Raft(RaftParameters, Model[RaftProblem]):
     notes = (SINGULAR, PULLING)
     quotient_noise = 0.04  # since the mesh follows the ground
     reserves = ("contact_area", "contact")
+    indicators = ("edge_pulls",)
 
     def structure(self) -> Structure:
         return Structure(

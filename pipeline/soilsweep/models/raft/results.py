@@ -14,12 +14,15 @@ from soilsweep.models.raft.plan import ON_LINE, RESOLUTION
 from soilsweep.models.raft.pressure import Range
 from soilsweep.models.raft.sections import Sections
 from soilsweep.models.raft.singularities import add_point_forces, add_steps
+from soilsweep.models.raft.state import State
 from soilsweep.numerics.sampled_maximum import Points
 from soilsweep.parameters import Array, Mask
 
 WITH_PEAKS = ("w", "p", *MOMENTS, *SHEARS)
 
 _NO_MEAN = 1e-4  # over the peak: a smaller mean deflection is lost in the error
+
+_NEGLIGIBLE_PULL = 1e-6  # of all contact forces
 
 
 class Results(NamedTuple):
@@ -47,7 +50,7 @@ def results_of(peaks: Peaks, at: Mapping[str, Array]) -> Results:
             missed[peaks.is_singular_at_step & (name in SHEARS)] = 0
             error = np.maximum(error, missed / peaks.scale(name))
         fields[name] = bounded
-    ranges, numbers = dict(peaks.ranges), _numbers(peaks)
+    ranges, numbers = dict(peaks.ranges), _numbers(peaks) | {"edge_pulls": _pulls(peaks.fine)}
     add_point_forces(peaks, points, fields, ranges, numbers)
     add_steps(peaks, points, fields, ranges, numbers)
 
@@ -61,6 +64,13 @@ def results_of(peaks: Peaks, at: Mapping[str, Array]) -> Results:
         values["greenfield"] = np.repeat(along_x, len(at["y"]), axis=1)
     stored = {name: ranges[name] for name in WITH_PEAKS}
     return Results(values | numbers, stored, error)
+
+
+def _pulls(state: State) -> Array:
+    """Return 1 where a contact force pulls. The pressure's mean over a window may hide that."""
+    forces = state.forces.weights @ state.forces.rows[:, : len(state.interaction.areas)]
+    pull = np.maximum(-forces, 0).sum(axis=1)
+    return np.asarray(pull > _NEGLIGIBLE_PULL * np.abs(forces).sum(axis=1), dtype=float)
 
 
 def _onto_slab(peaks: Peaks, x: Array, y: Array) -> tuple[Array, Array, Mask]:

@@ -258,6 +258,13 @@ def _spt(group: _Group, record: TableRecord, source: Source) -> list[Log]:
     for name, hole in group.holes().items():
         depth = hole.numbers("ISPT_TOP", "m", record, required=True)
         counts, stopped = map(np.array, zip(*(_test(hole, row) for row in hole.rows), strict=True))
+        stated = np.array([_number(row.text("ISPT_NVAL")) for row in hole.rows])
+        if (is_raised := (stated < spt.FEW_BLOWS) & (counts >= spt.FEW_BLOWS)).any():
+            source.warnings.append(
+                f"{group.path}: in {name} at {', '.join(f'{at:g}' for at in depth[is_raised])} m, "
+                "ISPT_NVAL is that of soft soil, but the other columns make the test a hard one. "
+                "Check that they are right"
+            )
         logs.append(Log(name, N, depth, counts, record, tuple(depth[stopped])))
     record.columns.append("ISPT_NVAL, uncorrected")
     return logs
@@ -279,7 +286,8 @@ def _test(group: _Group, row: _Row) -> tuple[float, bool]:
 
     def length(heading: str) -> float:
         value = number(heading)
-        return value * group.factor(row, heading, "mm", "mm") if value > 0 else value
+        value *= group.factor(row, heading, "mm", "mm") if value > 0 else 1
+        return math.nan if 0 < value < 1 else value  # such as 0.45, typed in metres
 
     try:
         stated = spt.from_cell(row.text("ISPT_NVAL"), bare=1)

@@ -16,7 +16,7 @@ from soilsweep.study.source import shown
 
 _INCREMENT, _SEATING_DRIVE, _TEST_DRIVE, _WHOLE_DRIVE = 75, 150, 300, 450  # mm
 _SEATING_BLOWS = 25  # at which the seating drive is stopped
-_FEW_BLOWS = 10  # fewer do not show that a sampler cannot advance
+FEW_BLOWS = 10  # fewer do not show that a sampler cannot advance
 _LONGEST = 300  # characters of a report
 _MILLIMETRES = (
     {"mm": 1.0, "cm": 10.0, "m": 1000.0}
@@ -44,7 +44,7 @@ _SEATING_ALONE = re.compile(r"\((\d+)[\s,-]*(\d*)\s*/[\s,-]*\)")
 _RECOVERY = re.compile(r"\brec\w*\W*[\d./]+\s*(?:[cm]?m\b)?")  # a length of sample
 _AT_LEAST = re.compile(r"[>≥]|\d\s*[+*](?!\s*\d)")
 _REFUSED = re.compile(
-    r"(?<!no )(?<!not )(?<!without )(refus|\bref\W*$|bounc)|(^|\d\W*)r$"
+    r"(?<!no )(?<!not )(?<!without )(refus(al|ed)(?!\W*(was )?not\b)|\bref\W*$|bounc)|(^|\d\W*)r$"
     r"|\b(no|nil|zero) (further )?(penetration(?! resist)|advance|progress)"
     r"|\b(unable to|could not|would not) (be )?(driv|advanc|penetrat)"
 )
@@ -175,7 +175,7 @@ def from_columns(
     is_short = isnan(N) and tested >= REFUSAL_BLOWS  # the format leaves N blank at refusal
     N = _first(each for each in (tested, N) if each > 0)
     # Programs also write zero for a length that was not entered.
-    zero_is_meant = N >= REFUSAL_BLOWS or (isnan(N) and seated >= _FEW_BLOWS)
+    zero_is_meant = N >= REFUSAL_BLOWS or (isnan(N) and seated >= FEW_BLOWS)
     if not zero_is_meant and not np.nansum(lengths):
         seating = test = Drive()
     if not zero_is_meant and length == 0:
@@ -215,7 +215,7 @@ def judge(accounts: Sequence[Account], remark: str = "", sunk: float = nan) -> t
     if not counted > 0:
         return _without_blows(stated, seating, test, words, remark)
     is_refused = any(map(_REFUSED.search, words))
-    is_soft = counted < _FEW_BLOWS
+    is_soft = counted < FEW_BLOWS
     has_sunk = is_soft and not is_refused and _has_sunk(seating, [*words, remark])
     if _is_whole(seating, test) or has_sunk:
         is_cut = counted >= REFUSAL_BLOWS and any(a.test.length < _TEST_DRIVE for a in accounts)
@@ -235,7 +235,7 @@ def _without_blows(
     """Either the test drive never began, or the sampler sank through it. In doubt there is no N."""
     has_sunk = _has_sunk(seating, [*words, remark])
     fell = has_sunk or (test.blows == 0 and test.length > 0)
-    is_stuck = seating.blows >= _FEW_BLOWS and seating.length < _INCREMENT
+    is_stuck = seating.blows >= FEW_BLOWS and seating.length < _INCREMENT
     if seating.blows >= _SEATING_BLOWS or is_stuck:
         is_crust = fell and seating.length >= _SEATING_DRIVE and test.length > 0
         return (nan, False) if is_crust else (REFUSAL_BLOWS, True)

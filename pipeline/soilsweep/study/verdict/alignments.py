@@ -19,7 +19,7 @@ class Plan(NamedTuple):
     """One case's shapes. Bounds are (shape, x or y, low or high)."""
 
     outline: Array
-    edges: Array  # the outline, cutouts, zones, voids and supports
+    edges: Array  # the outline, cutouts, zones, voids, supports and loads
     loads: Array
     in_group: Mask  # for each load
     acts_from_afar: Mask  # as a movement of the ground does
@@ -33,12 +33,12 @@ class Plan(NamedTuple):
                 boxes += [Box.centred(x.item(), 0) for x in (load.x, *load.breakpoints())]
             loads += [(box, load.in_group, isinstance(load, Movement)) for box in boxes]
         footprints, in_group, acts_from_afar = zip(*loads, strict=True)
-        if (shape := problem.model.structure()) is None:
-            edges = [Box(), *footprints]  # no structure smooths the edges of the loads
-        else:
+        edges = [Box()]
+        if (shape := problem.model.structure()) is not None:
             zones = [box for box, _ in shape.zones]
             areas = [box for box in (*shape.cutouts, *zones, *shape.voids) if box.area > 0]
             edges = [shape.outline, *areas, *shape.supports]
+        edges += footprints
         bounds = [np.reshape(each, (-1, 2, 2)) for each in (edges, footprints)]
         return cls(bounds[0][0], bounds[0], bounds[1], np.array(in_group), np.array(acts_from_afar))
 

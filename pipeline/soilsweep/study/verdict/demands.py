@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -21,8 +20,7 @@ _CASES_FOR_COST = 8
 
 def demands_from(study: Study) -> list[str]:
     """Return the solver's variables that `add_demands` reads."""
-    model: Any = study.model.part
-    of_pull = ["p_min", "p_max", *model.indicators] if study.may_lift else []
+    of_pull = ["p_min", "p_max", "edge_pulls"] if study.may_lift else []
     return ["status", *bounded_peaks(study), *of_pull]
 
 

@@ -63,7 +63,7 @@ def _lifts(cases: Study, block: Block) -> Mask:
     if not cases.may_lift:
         return np.zeros((), dtype=bool)
     greatest = np.where(np.isinf(block["p_max"]), 0, block["p_max"])
-    pulls = (-block["p_min"] > _ROUNDING * greatest) | (block.get("edge_pulls", 0) == 1)
+    pulls = (-block["p_min"] > _ROUNDING * greatest) | (block["edge_pulls"] == 1)
     parameter = partial(cases.values_at, (np.arange(cases.cases),))
     return np.asarray(pulls & cases.model.part.can_lift(parameter))  # type: ignore[attr-defined]
 
