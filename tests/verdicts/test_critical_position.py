@@ -212,7 +212,7 @@ def test_a_question_that_covers_less_than_the_verdict_says_so():
 def test_the_shear_peaks_where_a_wheels_side_meets_a_columns():
     loads = [rafts.column(P=600), rafts.column(P=150, size=0.25, group="g")]
     study = rafts.study(loads, thickness=0.8, unit_weight=25) | {"limits": {"Q": 450}}
-    flush = soilsweep.solve(study | {"groups": {"g": {"x": -0.125}}}).Q_resultant
+    flush = soilsweep.solve(study | {"groups": {"g": {"x": -0.125}}}).Q_resultant.item()
     cube = soilsweep.solve(study | {"groups": {"g": {"x": [-0.7, 0.7]}}})
     assert cube.Q_resultant.max() < 450 < flush
     assert cube.demand_Q.max() == pytest.approx(flush, rel=0.01)

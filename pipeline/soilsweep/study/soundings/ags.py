@@ -247,6 +247,14 @@ def _overlap(tests: list[Array]) -> bool:
 
 
 def _spt(group: _Group, record: TableRecord, source: Source) -> list[Log]:
+    slips = [
+        (r, h) for r in group.rows for h in _PENETRATIONS if _is_under_a_millimetre(group, r, h)
+    ]
+    for row, heading in slips:
+        row.cells[heading] = ""
+    if slips:
+        message = "penetrations of less than 1 mm are left out. Are their units right?"
+        source.warnings.append(f"{group.path}, line {slips[0][0].line}: {message}")
     if _has_one_short_length(group):
         source.warnings.append(
             f"{group.path}: most SPT of few blows have one and the same short penetration, so "
@@ -270,6 +278,12 @@ def _spt(group: _Group, record: TableRecord, source: Source) -> list[Log]:
     return logs
 
 
+def _is_under_a_millimetre(group: _Group, row: _Row, heading: str) -> bool:
+    """A drive of 0.45, typed in metres, would turn a soft test into a refusal."""
+    value = _number(row.text(heading))
+    return value > 0 and value * group.factor(row, heading, "mm", "mm") < 1
+
+
 def _has_one_short_length(group: _Group) -> bool:
     """A whole drive in the wrong unit would turn every soft test into a refusal."""
     soft = [row for row in group.rows if 0 < _number(row.text("ISPT_NVAL")) < REFUSAL_BLOWS]
@@ -286,8 +300,7 @@ def _test(group: _Group, row: _Row) -> tuple[float, bool]:
 
     def length(heading: str) -> float:
         value = number(heading)
-        value *= group.factor(row, heading, "mm", "mm") if value > 0 else 1
-        return math.nan if 0 < value < 1 else value  # such as 0.45, typed in metres
+        return value * group.factor(row, heading, "mm", "mm") if value > 0 else value
 
     try:
         stated = spt.from_cell(row.text("ISPT_NVAL"), bare=1)
