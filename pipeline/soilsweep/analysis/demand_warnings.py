@@ -10,6 +10,9 @@ from soilsweep.analysis.view import View
 from soilsweep.errors import UserError, warn
 from soilsweep.parameters import Array
 from soilsweep.study.describe import value_text
+from soilsweep.study.limits import bounded_name, demand
+from soilsweep.study.study import LOWER_LIMITS
+from soilsweep.study.verdict.rule import CRITICAL, DEMAND_CAUSE
 
 _NOTICEABLE = 0.01
 
@@ -17,7 +20,7 @@ _NOTICEABLE = 0.01
 def warn_of_narrowed_travel(view: View) -> None:
     """Warn if only some steps of a moving group are kept, since each covers the way to the next."""
     named = view.condition.names if view.condition else ()
-    for shift in (name.removeprefix("critical_") for name in view.critical_places):
+    for shift in (name.removeprefix(CRITICAL) for name in view.critical_places):
         along = view.study.parameters[shift].dimension or ""
         if shift in named or view.frame.sizes.get(along, 0) < len(view.study.dimensions[along]):
             warn(
@@ -29,11 +32,8 @@ def warn_of_narrowed_travel(view: View) -> None:
 
 def warn_of_greater_demands(view: View, variables: Sequence[str]) -> None:
     """Warn where a peak that was asked for is less than what its limit is compared with."""
-    if "demand_cause" not in view.cube:
+    if DEMAND_CAUSE not in view.cube:
         return
-    from soilsweep.study.limits import bounded_name, demand
-    from soilsweep.study.study import LOWER_LIMITS
-
     asked = {name.removesuffix(end) for name in variables for end in ("_peak", "_min", "_max")}
     with contextlib.suppress(UserError):  # the package of its ground may be missing
         for key, outputs in view.study.limits.items():

@@ -18,8 +18,7 @@ from soilsweep.study.verdict.rule import is_judgement, judge, judged_from
 
 def without_overridden_axes(cube: xr.Dataset, study: Study) -> xr.Dataset:
     """Leave one value along a swept limit that is now fixed, so that no case counts twice."""
-    names = {name for key in study.limits for name in study.limit_names(key).values()}
-    for name in names.intersection(cube.dims):
+    for name in study.limit_parameters.intersection(cube.dims):
         if (limit := study.parameters[name]).dimension is None:
             cube = cube.isel({name: [0]}).assign_coords(
                 {name: (name, [limit.values], cube[name].attrs)}

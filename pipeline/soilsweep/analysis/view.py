@@ -224,8 +224,9 @@ class View(Contents):
 
     def _read(self, names: Sequence[str], region: Region) -> Batch:
         names = self._needed(names)
-        sources = self._judged_from(names)
-        stored = [name for name in names if not (sources and name in self._judgements)] + sources
+        anew = set(names).intersection(self._judgements())
+        sources = self._judged_from() if anew else []
+        stored = [name for name in names if not (sources and name in anew)] + sources
         if self.interpolated:
             stored += related_extremes(stored, self.variables)
         runs = {name: part for name, part in region.items() if name not in self.selected}
@@ -258,19 +259,16 @@ class View(Contents):
             missing = missing | data[name].isnull()
         return Batch(region, data, true, missing & ~ruled_out)
 
-    @property
     def _judgements(self) -> Collection[str]:
-        """The variables that must follow new limits or interpolated peaks, or that are outdated."""
+        """Return the variables that must follow new limits or interpolation, or are outdated."""
         if not (self.is_judged_anew or self.interpolated) or "study" not in self.cube.attrs:
             return ()
         from soilsweep.analysis.limit_override import judgements
 
         return judgements(self.study).keys()
 
-    def _judged_from(self, names: Sequence[str]) -> list[str]:
-        """Return the stored variables from which some of these are made anew; none if none is."""
-        if not any(name in self._judgements for name in names):
-            return []
+    def _judged_from(self) -> list[str]:
+        """Return the stored variables from which those are made; none if the cube lacks any."""
         from soilsweep.study.variables import demand_variables
         from soilsweep.study.verdict.demands import demands_from
         from soilsweep.study.verdict.rule import bounded_peaks

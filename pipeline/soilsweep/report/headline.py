@@ -59,9 +59,7 @@ class Headline:
         indices = tuple(np.array([case[name]]) for name in study.dimensions)
         bound = study.limit(key, partial(study.values_at, indices)).item()
         unit = study.parameters[next(iter(study.limit_names(key).values()))].unit
-        places = {
-            n: numbers[name] for n in study.moving if (name := f"demand_{key}_{n}") in numbers
-        }
+        places = {shift: numbers[f"demand_{key}_{shift}"] for shift in study.moving_shifts}
         where = [self.case_text(case, places)]
         where += ["without tension"] if numbers.get(f"demand_{key}_lift_off") else []
         return {

@@ -170,7 +170,7 @@ def _reaches_structure(study: Study, group: str, end: int) -> bool:
 def envelope_of(study: Study) -> tuple[str, ...]:
     """Return the dimensions along which only the combination or the places of groups change."""
     loading = {COMBINATION} if study.combinations else set()
-    loading |= {name for shifts in study.groups.values() for name in shifts.values()}
+    loading.update(study.shifts)
     along = {name: parameter.dimension for name, parameter in study.parameters.items()}
     others = {dimension for name, dimension in along.items() if name not in loading}
     return tuple(name for name in study.dimensions if name not in {*others, "sample"})
@@ -182,9 +182,8 @@ def paths_of(study: Study) -> tuple[Path, ...]:
     Draws, rows of `cases`, and steps that also change the structure or the ground are separate
     situations, with nothing between them.
     """
-    shifts = {name for group in study.groups.values() for name in group.values()}
+    shifts, limits = set(study.shifts), study.limit_parameters
     loading = shifts | {name for load in study.loads for name in load.names()}
-    limits = {name for key in study.limits for name in study.limit_names(key).values()}
     paths = []
     for dimension in (name for name in study.dimensions if name not in ("case", "sample")):
         along = [name for name, each in study.parameters.items() if each.dimension == dimension]

@@ -103,6 +103,16 @@ class Study:
         return tuple(len(station.values) for station in self.stations.values())
 
     @property
+    def shifts(self) -> list[str]:
+        """The parameters that are the places of groups."""
+        return [name for group in self.groups.values() for name in group.values()]
+
+    @property
+    def limit_parameters(self) -> set[str]:
+        """The parameters that are limits, of the study or of a combination."""
+        return {name for key in self.limits for name in self.limit_names(key).values()}
+
+    @property
     def moving(self) -> list[str]:
         """The parameters that change along the paths."""
         return [name for path in self.paths for name in path.names]
@@ -110,8 +120,7 @@ class Study:
     @property
     def moving_shifts(self) -> list[str]:
         """Those of them that are the places of groups."""
-        shifts = {name for group in self.groups.values() for name in group.values()}
-        return [name for name in self.moving if name in shifts]
+        return [name for name in self.moving if name in self.shifts]
 
     @property
     def may_lift(self) -> bool:

@@ -18,8 +18,7 @@ BESIDE = 1e-6  # m. A force is also tried so far to each side, since its effects
 class Plan(NamedTuple):
     """One case's shapes. Bounds are (shape, x or y, low or high)."""
 
-    outline: Array
-    edges: Array  # the outline, cutouts, zones, voids, supports and loads
+    edges: Array  # the outline first, then cutouts, zones, voids, supports and loads
     loads: Array
     in_group: Mask  # for each load
     acts_from_afar: Mask  # as a movement of the ground does
@@ -40,7 +39,7 @@ class Plan(NamedTuple):
             edges = [shape.outline, *areas, *shape.supports]
         edges += footprints
         bounds = [np.reshape(each, (-1, 2, 2)) for each in (edges, footprints)]
-        return cls(bounds[0][0], bounds[0], bounds[1], np.array(in_group), np.array(acts_from_afar))
+        return cls(bounds[0], bounds[1], np.array(in_group), np.array(acts_from_afar))
 
     def distances(self) -> Array:
         """Return how far the sides of moving loads are from edges, and their centres from loads."""
@@ -67,7 +66,7 @@ def smooth_intervals(start: Plan, end: Plan) -> tuple[Array, float, Mask]:
     middles = (limits[:-1] + limits[1:]) / 2
     loads = start.loads + shift * middles[:, None, None, None]
     moves = shift.any(axis=-1)  # (load, x or y)
-    low, high = start.outline.T
+    low, high = start.edges[0].T
     is_off = moves & ((loads[..., 1] < low) | (loads[..., 0] > high))
     acts = moves.any(axis=-1) & (start.acts_from_afar | ~is_off.any(axis=-1))
     return limits, float(travel), acts.any(axis=-1)

@@ -100,8 +100,8 @@ class _Solved:
         self.path = np.repeat(np.arange(len(counts)), counts)  # of each parameter
         changes = np.split(moves.change != 0, np.cumsum(counts)[:-1], axis=1)
         self.moves_along = np.stack([each.any(axis=1) for each in changes], axis=1)
-        limits = {name for key in cases.limits for name in cases.limit_names(key).values()}
-        self.design = labels_of(cases, cases.parameters.keys() - limits - {*cases.moving})
+        of_design = cases.parameters.keys() - cases.limit_parameters - {*cases.moving}
+        self.design = labels_of(cases, of_design)
         self.demands, self.places = own, start
         self._row = {key: row for row, key in enumerate(self._keys(np.arange(len(start)), start))}
 

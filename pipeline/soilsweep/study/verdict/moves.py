@@ -78,7 +78,7 @@ def labels_of(cases: Study, names: Iterable[str]) -> Index:
 
 def path_caveats(study: Study) -> Iterator[Caveat]:
     """Yield a caveat for each stretch of travel that could matter, and is not searched."""
-    for name in (name for shifts in study.groups.values() for name in shifts.values()):
+    for name in study.shifts:
         along = study.parameters[name].dimension
         if along not in (None, "sample", name) and name not in study.moving:
             yield Caveat(f"The group does not travel between the values of {name} along {along}")
@@ -104,7 +104,7 @@ def _bending_lengths(cases: Study) -> Array:
 def _with_one_plan(cases: Study) -> list[Index]:
     """Gather the cases in which the structure and the loads have the same places and sizes."""
     names = [name for part in (cases.model, *cases.loads) for name in part.names()]
-    names += [name for shifts in cases.groups.values() for name in shifts.values()]
+    names += cases.shifts
     units = {name: getattr(each.declaration, "unit", "") for name, each in cases.parameters.items()}
     label = labels_of(cases, {name for name in names if units.get(name) == "m"} | {*cases.moving})
     return np.split(np.argsort(label, kind="stable"), np.cumsum(np.bincount(label))[:-1])
